@@ -1,0 +1,1 @@
+"""Talk to equipment: transport, capability interfaces, drivers and the bench file."""

@@ -1,0 +1,1 @@
+"""Users' YAML files: text, units, line numbers, and the bench file."""

@@ -1,0 +1,137 @@
+"""The bench file: which instrument fills each role, and what no procedure may exceed."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+from pydantic import AfterValidator, Field
+
+from instruments.capabilities import Valves
+from instruments.config.hours import WorkingHours
+from instruments.config.interlock import Interlock, InterlockKeys, read_interlock
+from instruments.config.role_spec import RoleSpec, read_role
+from instruments.config.source import Section, Source
+from instruments.config.units import Seconds
+from instruments.errors import unknown
+from instruments.fittings import FITTINGS
+
+
+def _supported(version: int) -> int:
+    if version != 1:
+        raise ValueError(f"this airrig reads format 1, not {version}. Upgrade airrig")
+    return version
+
+
+#: The version of a file's layout.
+Format = Annotated[int, AfterValidator(_supported)]
+
+
+class SimulatorKeys(Section):
+    """Written by `airrig sim`. Runs on such a bench are marked as simulated."""
+
+    hands: str
+    answers_prompts: bool = True
+
+
+class BenchKeys(Section):
+    format: Format = 1
+    name: Annotated[str, Field(min_length=1, max_length=200)] = "bench"
+    visa_library: str = "@py"
+    poll: Seconds = 60.0
+    #: How long a step waits for a lost instrument.
+    patience: Seconds = 3600.0
+    #: How often an unanswered prompt is notified again.
+    remind_every: Seconds = 3600.0
+    working_hours: WorkingHours = WorkingHours()
+    roles: Annotated[dict[str, Any], Field(min_length=1)]
+    interlocks: list[InterlockKeys] = Field(default_factory=list)
+    simulator: SimulatorKeys | None = None
+
+
+@dataclass(frozen=True)
+class BenchFile:
+    source: Source
+    keys: BenchKeys
+    roles: Mapping[str, RoleSpec]
+    interlocks: tuple[Interlock, ...]
+
+    @classmethod
+    def read(cls, path: Path) -> Self:
+        return cls.parse(Source.read(path))
+
+    @classmethod
+    def parse(cls, source: Source) -> Self:
+        keys = source.validate(BenchKeys, source.data)
+        roles = {
+            name: read_role(source, name, data, keys.poll) for name, data in keys.roles.items()
+        }
+        _check_parts(source, roles)
+        _check_valves(source, roles)
+        _check_addresses(source, roles)
+        interlocks = tuple(
+            read_interlock(source, ("interlocks", index), interlock, roles)
+            for index, interlock in enumerate(keys.interlocks)
+        )
+        return cls(source, keys, roles, interlocks)
+
+    @property
+    def name(self) -> str:
+        return self.keys.name
+
+    @property
+    def valves(self) -> dict[str, str]:
+        """The role that switches each fitting for which the bench has a valve."""
+        return {
+            fitting: role.name
+            for role in self.roles.values()
+            if role.provides(Valves)
+            for fitting in role.settings
+        }
+
+    def with_parts(self, roles: Iterable[str]) -> list[str]:
+        """These roles and those that they are assembled from, in the file's order."""
+        wanted = {name for role in roles for name in (role, *self.roles[role].parts)}
+        return [name for name in self.roles if name in wanted]
+
+    def moved_to(self, resources: Mapping[str, str], **changes: object) -> Self:
+        """The same bench with every connection somewhere else, opened by pyvisa-py."""
+        roles = dict(self.roles)
+        for name, role in roles.items():
+            if role.resource:
+                options = role.options.model_copy(update={"resource": resources[name], **changes})
+                roles[name] = replace(role, options=options)
+        return replace(self, roles=roles, keys=self.keys.model_copy(update={"visa_library": "@py"}))
+
+
+def _check_parts(source: Source, roles: Mapping[str, RoleSpec]) -> None:
+    for role in roles.values():
+        for name, capability in role.parts.items():
+            keys = [key for key, value in role.options if value == name]
+            place = ("roles", role.name, *keys[-1:])
+            if name not in roles:
+                raise source.error(place, unknown("role", name, roles))
+            if not (roles[name].provides(capability) and roles[name].resource) or len(keys) > 1:
+                cause = f"{role.name} needs {name} to be a connected {capability.KIND} of its own"
+                raise source.error(place, cause)
+
+
+def _check_valves(source: Source, roles: Mapping[str, RoleSpec]) -> None:
+    valid = {f"{role}.{name}" for role in roles for name, f in FITTINGS.items() if f.by_valve}
+    seen: dict[str, str] = {}
+    for role in roles.values():
+        for valve in role.settings if role.provides(Valves) else ():
+            place = ("roles", role.name, "valves", valve)
+            if valve not in valid:
+                raise source.error(place, unknown("valve", valve, valid))
+            if seen.setdefault(valve, role.name) != role.name:
+                raise source.error(place, f"{seen[valve]} already switches {valve}")
+
+
+def _check_addresses(source: Source, roles: Mapping[str, RoleSpec]) -> None:
+    """Two roles on one connection would log one instrument as two, or garble each other."""
+    seen: dict[str, str] = {}
+    for role in roles.values():
+        if role.resource and seen.setdefault(role.resource.lower(), role.name) != role.name:
+            cause = f"{role.name} has the same resource as {seen[role.resource.lower()]}"
+            raise source.error(("roles", role.name, "resource"), f"{cause}. Give each its own")

@@ -1,0 +1,48 @@
+"""The laboratory's time zone and working hours."""
+
+from datetime import datetime, time, tzinfo
+from typing import Literal, get_args
+from zoneinfo import ZoneInfo, available_timezones
+
+from pydantic import Field, field_validator
+from tzlocal import get_localzone
+
+from instruments.config.source import Section
+
+Day = Literal["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]
+
+
+class WorkingHours(Section):
+    days: tuple[Day, ...] = ("Mon", "Tue", "Wed", "Thu", "Fri")
+    start: time = Field(time(8), alias="from")
+    end: time = Field(time(17), alias="to")
+    #: An IANA name such as Europe/Berlin. Without it, the PC's own.
+    time_zone: str | None = None
+
+    @field_validator("start", "end", mode="before")
+    @classmethod
+    def _two_digit_hour(cls, text: object) -> str:
+        return str(text).zfill(5)
+
+    @field_validator("time_zone")
+    @classmethod
+    def _known_zone(cls, name: str) -> str:
+        if name not in available_timezones():
+            raise ValueError(f"unknown time zone '{name}'. Write it like Europe/Berlin")
+        return name
+
+    @property
+    def zone(self) -> tzinfo:
+        return ZoneInfo(self.time_zone) if self.time_zone else get_localzone()
+
+    def local(self, utc: float) -> datetime:
+        return datetime.fromtimestamp(utc, self.zone)
+
+    def covers(self, utc: float) -> bool:
+        moment = self.local(utc)
+        clock = moment.time()
+        if self.start <= self.end:
+            on_shift = self.start <= clock <= self.end
+        else:
+            on_shift = clock >= self.start or clock <= self.end
+        return on_shift and get_args(Day)[moment.weekday()] in self.days

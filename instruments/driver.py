@@ -1,0 +1,114 @@
+"""What the bench expects of a driver, and the base of those that talk over a wire."""
+
+import re
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from typing import Any, ClassVar, Protocol
+
+from pymeasure.instruments import Instrument
+
+from instruments.capabilities import Capability
+from instruments.errors import ReadBackError, ReplyError
+from instruments.options import Options, Setpoints, WireOptions
+from instruments.readings import Identity, Reading
+from instruments.transport import Link
+
+_NUMBER = re.compile(r"\s*[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,2})?\s*", re.ASCII)
+
+
+def number(text: object) -> float:
+    """A reply as a number. Unlike `float`, it takes no `nan`, `inf` or `1_0`."""
+    if not _NUMBER.fullmatch(str(text)):
+        raise ReplyError(f"expected a number, got {text!r}")
+    return float(str(text))
+
+
+def verify(setting: str, written: float, read_back: float, tolerance: float = 0.0) -> None:
+    if abs(read_back - written) > tolerance:
+        raise ReadBackError(f"{setting} was set to {written:g} but reads back as {read_back:g}")
+
+
+class Driver(ABC):
+    """The class methods answer from the bench file alone, before anything is opened."""
+
+    OPTIONS: ClassVar[type[Options]]
+    CHANNELS: ClassVar[tuple[str, ...]] = ()
+    SETTINGS: ClassVar[tuple[str, ...]] = ()
+
+    @classmethod
+    def provides(cls, options: Any, capability: type[Capability]) -> bool:
+        return issubclass(cls, capability)
+
+    @classmethod
+    def channel_names(cls, options: Any) -> tuple[str, ...]:
+        return cls.CHANNELS
+
+    @classmethod
+    def setting_names(cls, options: Any) -> tuple[str, ...]:
+        return cls.SETTINGS
+
+    @classmethod
+    def ranges(cls, options: Any) -> Mapping[str, tuple[float, float]]:
+        """What the instrument itself can be set to."""
+        return {}
+
+    @classmethod
+    def safe_state(cls, options: Any) -> Setpoints:
+        """The settings to leave behind, in the order of writing."""
+        return {}
+
+    @abstractmethod
+    def identify(self) -> Identity:
+        """Say who answers, changing nothing. It is called again after every fault."""
+
+    @abstractmethod
+    def measure(self) -> list[Reading]:
+        """One reading of each channel."""
+
+    def setpoints(self) -> Setpoints:
+        """The settings that the instrument holds now."""
+        return {}
+
+    def apply(self, setting: str, value: float) -> None:
+        getattr(self, f"set_{setting}")(value)
+
+
+class WireDriver(Driver, Instrument):
+    """A pymeasure instrument on a `Link`. Constructing one sends nothing."""
+
+    OPTIONS: ClassVar[type[Options]] = WireOptions
+    #: Ends each request.
+    TERMINATION: ClassVar[str] = "\n"
+
+    def __init__(self, link: Link, options: Any) -> None:
+        Instrument.__init__(self, link, options.driver, includeSCPI=False)
+        link.termination = self.TERMINATION
+        self.link = link
+        self.config = options
+
+
+class Parts(Protocol):
+    """An assembly's view of the roles that it is made of."""
+
+    def set(self, role: str, setting: str, value: float) -> None: ...
+
+    def latest(self, role: str, channel: str) -> Reading | None: ...
+
+
+class Assembly(Driver):
+    """One capability made from other roles, which keep their own limits, logs and safe states.
+
+    `measure` is called once its parts have been polled, and may regulate them.
+    """
+
+    def __init__(self, parts: Parts, options: Any) -> None:
+        self.parts = parts
+        self.config = options
+
+    @classmethod
+    @abstractmethod
+    def part_roles(cls, options: Any) -> Mapping[str, type[Capability]]:
+        """The roles that it uses, and what each must be."""
+
+    def identify(self) -> Identity:
+        return Identity(f"{self.config.driver} of {', '.join(self.part_roles(self.config))}")

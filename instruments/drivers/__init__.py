@@ -1,0 +1,1 @@
+"""One module per make. Each rests on documents only: none has met hardware."""

@@ -1,0 +1,79 @@
+"""One channel of a Keysight E36312A DC supply, through pymeasure's own driver."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+from pymeasure.instruments.keysight import KeysightE36312A
+
+from instruments import scpi
+from instruments.capabilities import PowerSource
+from instruments.config.source import refuse_at
+from instruments.config.units import Volts, in_unit
+from instruments.driver import WireDriver, number, verify
+from instruments.errors import ReplyError
+from instruments.options import PowerOptions, Setpoints, WireOptions
+from instruments.readings import Identity, Reading, reading
+from instruments.transport import Link
+
+_MOST_VOLTS = {1: 6.0, 2: 25.0, 3: 25.0}
+_MOST_AMPERES = {1: 5.0, 2: 1.0, 3: 1.0}
+
+
+class KeysightOptions(WireOptions, PowerOptions):
+    supply: Literal["dc"] = "dc"
+    nominal_voltage: Volts
+    channel: Annotated[int, Field(ge=1, le=3)] = 2
+    current_limit: Annotated[float, in_unit("A"), Field(gt=0)] = 1.0
+
+    @model_validator(mode="after")
+    def _current_fits(self) -> Self:
+        most = _MOST_AMPERES[self.channel]
+        if self.current_limit > most:
+            raise refuse_at("current_limit", f"channel {self.channel} gives at most {most:g} A")
+        return self
+
+
+class KeysightSupply(WireDriver, PowerSource):
+    OPTIONS = KeysightOptions
+    CHANNELS = PowerSource.CHANNELS
+    SETTINGS = PowerSource.SETTINGS
+    config: KeysightOptions
+
+    def __init__(self, link: Link, options: KeysightOptions) -> None:
+        super().__init__(link, options)
+        self._output: Any = getattr(KeysightE36312A(link), f"ch_{options.channel}")
+
+    @classmethod
+    def ranges(cls, options: Any) -> Mapping[str, tuple[float, float]]:
+        return {"voltage": (0.0, _MOST_VOLTS[options.channel])}
+
+    @classmethod
+    def safe_state(cls, options: KeysightOptions) -> Setpoints:
+        return options.nominal()
+
+    def identify(self) -> Identity:
+        return scpi.identity(self.ask("*IDN?"))
+
+    def measure(self) -> list[Reading]:
+        return [reading("voltage", number(self._output.voltage))]
+
+    def setpoints(self) -> Setpoints:
+        return {"voltage": number(self._output.voltage_setpoint), "output": self._is_on()}
+
+    def set_voltage(self, volts: float) -> None:
+        amperes = self.config.current_limit
+        self._output.current_limit = amperes
+        verify("current limit", amperes, number(self._output.current_limit), 0.002)
+        self._output.voltage_setpoint = volts
+        verify("voltage", volts, number(self._output.voltage_setpoint), 0.005)
+
+    def set_output(self, on: bool) -> None:
+        self._output.output_enabled = bool(on)
+        verify("output", on, self._is_on())
+
+    def _is_on(self) -> bool:
+        try:
+            return scpi.switch(float(self._output.output_enabled))
+        except (KeyError, TypeError) as error:  # pymeasure's word for an unexpected reply
+            raise ReplyError(f"expected 0 or 1: {error}") from error

@@ -1,0 +1,88 @@
+"""The keys of one role in the bench file. Each driver's options extend these."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, TypeAdapter, field_validator
+from pyvisa import rname
+
+from instruments.config import units
+from instruments.config.source import Section
+from instruments.config.units import Seconds, Volts
+from instruments.ports import Address
+from instruments.readings import QUANTITIES, SWITCH
+
+#: Settings by name. A switch is a bool.
+Setpoints = Mapping[str, float]
+
+
+def unit_of(setting: str) -> str:
+    """Valves, which the bench file names itself, are switches."""
+    return QUANTITIES[setting].unit if setting in QUANTITIES else SWITCH
+
+
+def parse_setting(setting: str, text: object) -> float:
+    if unit_of(setting) != SWITCH:
+        return units.parse(text, unit_of(setting))
+    try:
+        return TypeAdapter(bool).validate_python(text)
+    except ValueError:
+        raise ValueError(f"'{text}' is neither on nor off") from None
+
+
+def describe_setting(setting: str, value: float) -> str:
+    """Such as `temperature 40 °C` or `output off`."""
+    label = QUANTITIES[setting].label if setting in QUANTITIES else f"valve {setting}"
+    if unit_of(setting) == SWITCH:
+        return f"{label} {'on' if value else 'off'}"
+    return f"{label} {units.amount(value, unit_of(setting))}"
+
+
+class Options(Section):
+    """What every role takes."""
+
+    driver: str
+    description: str = ""
+    serial: str = ""
+    poll: Seconds | None = None
+    frozen_after: Seconds | None = None
+    limits: dict[str, tuple[Any, Any]] = Field(default_factory=dict)
+    safe: dict[str, Any] = Field(default_factory=dict)
+
+
+class WireOptions(Options):
+    """What every role with a connection takes."""
+
+    resource: str
+    timeout: Seconds = 2.0
+    quiet: Seconds = 1.0
+    baud: Annotated[int, Field(gt=0)] = 9600
+    framing: Literal["8N1", "8N2", "8E1", "8O1", "7E1", "7E2", "7O1", "7N2"] = "8N1"
+
+    @field_validator("resource")
+    @classmethod
+    def _is_visa_name(cls, resource: str) -> str:
+        try:
+            port = getattr(rname.parse_resource_name(resource), "port", "1")
+            if 0 < int(port) < 2**16:
+                return resource
+        except ValueError:
+            pass
+        raise ValueError(
+            f"'{resource}' is not a VISA resource. Write it like TCPIP::host::502::SOCKET, "
+            "ASRL3::INSTR for COM3, or ASRL/dev/ttyUSB0::INSTR"
+        )
+
+    def address(self, library: str) -> Address:
+        return Address(self.resource, self.timeout, self.quiet, self.baud, self.framing, library)
+
+
+class PowerOptions(Section):
+    """What procedures need to know of any power source."""
+
+    supply: Literal["ac", "dc"] = "ac"
+    nominal_voltage: Volts = 230.0
+
+    def nominal(self) -> Setpoints:
+        """The safe state: a monitor that loses power also loses its warm-up."""
+        return {"voltage": self.nominal_voltage, "output": True}

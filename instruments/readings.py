@@ -1,0 +1,75 @@
+"""What instruments deliver, and the unit in which each named quantity is always held."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+#: The conditions of every `standard_flow`, whatever reference the instrument itself uses.
+STANDARD_KELVIN = 273.15
+STANDARD_HPA = 1013.25
+
+
+class Reading(NamedTuple):
+    """One value. With any `flags` it is stored but not averaged; `status` is the raw status."""
+
+    channel: str
+    value: float | None
+    unit: str
+    flags: tuple[str, ...] = ()
+    status: str = ""
+
+
+@dataclass(frozen=True)
+class Identity:
+    """Who answers. A field is empty where the protocol does not tell."""
+
+    model: str
+    serial: str = ""
+    firmware: str = ""
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A channel or setting. The range catches slips of the finger in typed values."""
+
+    label: str
+    unit: str
+    lowest: float = -1e9
+    highest: float = 1e9
+
+
+#: The unit of a setting that is either on or off.
+SWITCH = "on/off"
+
+QUANTITIES = {
+    "temperature": Quantity("temperature", "degC", -80, 200),
+    "humidity": Quantity("relative humidity", "%", 0, 100),
+    "humidity_control": Quantity("humidity control", SWITCH),
+    "pressure": Quantity("absolute pressure", "hPa", 0, 20_000),
+    "voltage": Quantity("voltage", "V", 0, 600),
+    "output": Quantity("output", SWITCH),
+    "volumetric_flow": Quantity("volumetric flow", "l/min", -1, 5000),
+    "standard_flow": Quantity("flow at 0 °C and 1013.25 hPa", "l/min", -1, 5000),
+    "concentration": Quantity("mass concentration", "ug/m3", -1000, 1e6),
+    "pm10": Quantity("PM10", "ug/m3"),
+    "pm2_5": Quantity("PM2.5", "ug/m3"),
+    "span_deviation": Quantity("span deviation", ""),
+    "span_signal": Quantity("span signal", ""),
+    "sample_flow": Quantity("sample flow", "l/min", 0, 5000),
+    "sample_volume": Quantity("sample volume", "m3"),
+    "sampling_time": Quantity("sampling time", "s"),
+    "filter_pressure_drop": Quantity("pressure drop over the filter", "hPa"),
+    "ambient_temperature": Quantity("ambient temperature", "degC"),
+    "ambient_pressure": Quantity("ambient pressure", "hPa"),
+    "sample_temperature": Quantity("temperature in the measuring section", "degC"),
+    "sample_humidity": Quantity("sample humidity", "%"),
+    "inlet_temperature": Quantity("inlet temperature", "degC"),
+}
+
+
+def reading(
+    channel: str, value: float | None, flags: tuple[str, ...] = (), status: str = ""
+) -> Reading:
+    """A reading of a named quantity, whose value is already in that quantity's unit."""
+    if value is None:
+        flags = (*flags, "no value")
+    return Reading(channel, value, QUANTITIES[channel].unit, flags, status)

@@ -1,0 +1,118 @@
+"""One instrument in service: limits, bounded retries, and who it is after each reconnection."""
+
+import re
+import threading
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, TypeVar
+
+from instruments.config.role_spec import RoleSpec
+from instruments.driver import Driver
+from instruments.errors import InstrumentError, LinkError, SwappedError
+from instruments.readings import Identity, Reading
+from instruments.transport import Link
+
+ATTEMPTS = 3
+
+Result = TypeVar("Result")
+
+
+class Role:
+    def __init__(self, spec: RoleSpec, driver: Driver, link: Link | None) -> None:
+        self.name = spec.name
+        self.spec = spec
+        self.driver = driver
+        #: The serial number to insist on, once one is known.
+        self.serial: str = spec.options.serial
+        self.identity: Identity | None = None
+        #: Counts the times that the instrument was identified, which it is after every fault.
+        self.contacts = 0
+        #: Failed attempts that nobody has logged yet.
+        self.troubles: list[str] = []
+        self._link = link
+        self._identified = False
+        self._lost = False
+        self._held: dict[str, float] = {}
+        self._lock = threading.RLock()
+
+    def __str__(self) -> str:
+        where = f" at {self.spec.resource}" if self.spec.resource else ""
+        return f"{self.name} ({self.spec.options.driver}{where})"
+
+    def identify(self) -> Identity:
+        self.call(lambda driver: None, idempotent=True)
+        assert self.identity is not None
+        return self.identity
+
+    def measure(self) -> list[Reading]:
+        return self.call(lambda driver: driver.measure(), idempotent=True)
+
+    def set(self, setting: str, value: float) -> None:
+        self.spec.check_setpoint(setting, value)
+
+        def write(driver: Driver) -> None:
+            driver.apply(setting, value)
+            self._held[setting] = driver.setpoints().get(setting, value)
+
+        with self._lock:
+            self._held.pop(setting, None)
+            self.call(write, idempotent=True, insist=True)
+
+    def forgotten(self) -> list[str]:
+        """The settings that the instrument no longer holds as they were last read back."""
+        with self._lock:
+            if not self._held:
+                return []
+            now = self.call(lambda driver: driver.setpoints(), idempotent=True)
+            return [name for name, held in self._held.items() if now.get(name) != held]
+
+    def release(self) -> None:
+        """Stop expecting the settings made so far, because they are about to be made anew."""
+        with self._lock:
+            self._held.clear()
+
+    def call(
+        self, action: Callable[[Any], Result], *, idempotent: bool, insist: bool = False
+    ) -> Result:
+        """Run `action` on the driver.
+
+        Reaching the instrument is always retried. The action itself is tried again only if it is
+        idempotent: after a lost reply nobody knows whether it was carried out. An instrument
+        that is already lost gets one attempt, unless the caller insists.
+        """
+        with self._lock:
+            left = 1 if self._lost and not insist else ATTEMPTS
+            while True:
+                left -= 1
+                sent = False
+                try:
+                    if not self._identified:
+                        self._identify()
+                    sent = True
+                    result = action(self.driver)
+                except InstrumentError as error:
+                    self.close()
+                    if not left or isinstance(error, SwappedError) or (sent and not idempotent):
+                        self._lost = True
+                        raise type(error)(f"{self}: {error}") from error
+                    self.troubles = [*self.troubles[-9:], str(error)]
+                else:
+                    self._lost = False
+                    return result
+
+    def close(self) -> None:
+        with self._lock:
+            self._identified = False
+            if self._link:
+                self._link.close()
+
+    def _identify(self) -> None:
+        if re.search(r"\.invalid\b", self.spec.resource):
+            raise LinkError("this is a placeholder. Enter the real address, or use --simulate")
+        identity = self.driver.identify()
+        if self.serial and identity.serial and identity.serial != self.serial:
+            raise SwappedError(f"serial number {identity.serial} answers, not {self.serial}")
+        self.serial = self.serial or identity.serial
+        self.identity = replace(identity, serial=self.serial)
+        self._identified = True
+        self.contacts += 1

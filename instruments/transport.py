@@ -1,0 +1,138 @@
+"""The one transport: a pymeasure adapter with a hard deadline on every exchange.
+
+Deadlines guard real wires, so this layer alone reads the system's monotonic time.
+"""
+
+import re
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+from pymeasure.adapters import Adapter
+
+from instruments.errors import DeadlineError, InstrumentError, LinkError
+from instruments.ports import Address, Port, open_port
+
+LONGEST_REPLY = 2**16
+
+#: Given the bytes so far, the length of the complete frame at their start, or 0.
+FrameEnd = Callable[[bytes], int]
+
+_LINE = re.compile(rb"[\r\n]*[^\r\n]+[\r\n]")
+
+
+def _line_end(data: bytes) -> int:
+    match = _LINE.match(data)
+    return match.end() if match else 0
+
+
+def _explain(error: Exception) -> str:
+    if isinstance(error, ConnectionRefusedError):
+        return "connection refused"
+    return str(error).splitlines()[0] if str(error) else type(error).__name__
+
+
+class Link(Adapter):
+    """A connection that opens on first use and closes on any failure.
+
+    An exchange is a write and the reads that follow it; all of it must fit in the time-out.
+    Closing after a failure, and dropping unasked bytes before each request, keep a late reply
+    from being taken for the answer to a later question.
+    """
+
+    def __init__(self, address: Address, termination: str = "\n") -> None:
+        super().__init__()
+        self.address = address
+        self.termination = termination
+        self._port: Port | None = None
+        self._buffer = b""
+        self._deadline = 0.0
+        self._reply_owed = False
+
+    def close(self) -> None:
+        port, self._port, self._buffer = self._port, None, b""
+        if port:
+            with suppress(Exception):  # a broken port must still count as closed
+                port.close()
+
+    def read_frame(self, end_of: FrameEnd) -> bytes:
+        """The next complete frame of the reply."""
+        while not (length := end_of(self._buffer)):
+            left = self._deadline - time.monotonic()
+            if left <= 0 or len(self._buffer) > LONGEST_REPLY:
+                got = f"only {self._buffer[:40]!r}" if self._buffer else "no reply"
+                self.close()
+                self._reply_owed = True
+                raise DeadlineError(f"{got} within {self.address.timeout:g} s")
+            self._buffer += self._receive(left)
+        frame, self._buffer = self._buffer[:length], self._buffer[length:]
+        return frame
+
+    def read_lines(self) -> list[str]:
+        """A reply of unknown length: its lines until the wire falls quiet."""
+        first = self._read()
+        end = self._deadline + self.address.quiet
+        while more := self._receive(self.address.quiet):
+            self._buffer += more
+            if time.monotonic() > end or len(self._buffer) > LONGEST_REPLY:
+                self.close()
+                raise DeadlineError("the reply does not end")
+        rest, self._buffer = self._buffer.decode("latin-1"), b""
+        return [first, *filter(None, re.split(r"[\r\n]+", rest))]
+
+    def listen(self, seconds: float) -> bytes:
+        """What the instrument sends unasked."""
+        return self._receive(seconds) if self._open().is_stream else b""
+
+    def drain(self, seconds: float) -> None:
+        """Drop all that arrives for a while."""
+        end = time.monotonic() + seconds
+        while (left := end - time.monotonic()) > 0:
+            self._receive(left)
+
+    def _write(self, command: str, **kwargs: Any) -> None:
+        self._write_bytes((command + self.termination).encode("latin-1"))
+
+    def _write_bytes(self, content: bytes, **kwargs: Any) -> None:
+        port = self._open()
+        self._buffer = b""
+        self._deadline = time.monotonic() + self.address.timeout
+        while port.is_stream and self._receive(0) and time.monotonic() < self._deadline:
+            pass
+        try:
+            port.send(content)
+        except Exception as error:
+            raise self._broken(error) from error
+
+    def _read(self, **kwargs: Any) -> str:
+        """The next line that is not empty, however it ends."""
+        return self.read_frame(_line_end).decode("latin-1").strip("\r\n")
+
+    def _read_bytes(self, count: int, break_on_termchar: bool, **kwargs: Any) -> bytes:
+        if count < 0 or break_on_termchar:
+            return self.read_frame(_line_end)
+        return self.read_frame(lambda data: count if len(data) >= count else 0)
+
+    def _open(self) -> Port:
+        if self._port is None:
+            try:
+                self._port = open_port(self.address)
+            except Exception as error:  # pyvisa-py raises bare Exceptions
+                raise self._broken(error) from error
+            if self._reply_owed and self._port.outlives_close:
+                self.drain(self.address.timeout)
+            self._reply_owed = False
+        return self._port
+
+    def _receive(self, wait: float) -> bytes:
+        if self._port is None:
+            raise LinkError("the connection is closed")
+        try:
+            return self._port.receive(wait)
+        except Exception as error:
+            raise self._broken(error) from error
+
+    def _broken(self, error: Exception) -> InstrumentError:
+        self.close()
+        return LinkError(_explain(error))
