@@ -1,0 +1,24 @@
+"""7.4.3: zero level and detection limit."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from analysis.en16450 import limits
+from analysis.verdicts import Check
+
+
+def zero_and_detection_limit(device: str, daily_means: Sequence[float]) -> list[Check]:
+    """The mean of 15 separate 24-hour means, and 3.3 times their standard deviation (n − 1)."""
+    days = list(daily_means)
+    if len(days) < limits.ZERO_DAYS:
+        reason = f"{len(days)} valid days of the {limits.ZERO_DAYS} required"
+        return [
+            limit.missing(device, reason, daily_means=days)
+            for limit in (limits.ZERO_LEVEL, limits.DETECTION_LIMIT)
+        ]
+    s = float(np.std(days, ddof=1))
+    return [
+        limits.ZERO_LEVEL.check(device, float(np.mean(days)), daily_means=days),
+        limits.DETECTION_LIMIT.check(device, limits.DETECTION_FACTOR * s, standard_deviation=s),
+    ]

@@ -1,0 +1,1 @@
+"""Inter-laboratory comparisons of gas analysers."""

@@ -1,0 +1,110 @@
+"""The four verdicts, limits as data, and the check that joins a value to its limit."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from enum import StrEnum
+from typing import Self
+
+# Forgives the last bit of a float, so that a value exactly at its limit is treated as such.
+_DUST = 1e-9
+
+
+class Verdict(StrEnum):
+    """In rising rank."""
+
+    PASS = "pass"
+    INCOMPLETE = "incomplete"  # not tested, or too little data
+    INVALID = "invalid"  # the test conditions were not held, so the device is not to blame
+    FAIL = "fail"
+
+
+def overall(verdicts: Iterable[Verdict]) -> Verdict:
+    """The highest in rank. Nothing checked is not a pass."""
+    return max(verdicts, key=list(Verdict).index, default=Verdict.INCOMPLETE)
+
+
+class Sense(StrEnum):
+    WITHIN = "within ±"
+    AT_MOST = "at most"
+    AT_LEAST = "at least"
+    BELOW = "below"
+
+
+@dataclass(frozen=True)
+class Check:
+    """One criterion applied to one device. `details` holds the figures behind `value`."""
+
+    clause: str
+    device: str
+    quantity: str
+    value: float | None
+    unit: str
+    limit: float | None
+    verdict: Verdict
+    sense: Sense = Sense.AT_MOST
+    reason: str = ""
+    details: Mapping[str, object] = field(default_factory=dict)
+
+    def noting(self, note: str) -> Self:
+        return replace(self, reason="; ".join(filter(None, (self.reason, note))))
+
+    def overruled(self, verdict: Verdict, reason: str) -> Self:
+        """The value stays visible, but it decides nothing. Invalid outranks incomplete."""
+        verdict = Verdict.INVALID if self.verdict is Verdict.INVALID else verdict
+        return replace(self.noting(reason), verdict=verdict)
+
+
+@dataclass(frozen=True)
+class Limit:
+    clause: str
+    quantity: str
+    value: float
+    unit: str
+    sense: Sense = Sense.WITHIN
+
+    def at(self, where: str) -> Self:
+        """The same limit for one of several test points."""
+        return replace(self, quantity=f"{self.quantity} {where}")
+
+    def is_met_by(self, value: float) -> bool:
+        match self.sense:
+            case Sense.WITHIN:
+                return abs(value) <= self.value + _DUST
+            case Sense.AT_MOST:
+                return value <= self.value + _DUST
+            case Sense.AT_LEAST:
+                return value >= self.value - _DUST
+            case Sense.BELOW:
+                return value < self.value
+
+    def check(self, device: str, value: float | None, **details: object) -> Check:
+        """Pass or fail, on the unrounded value. No value is incomplete."""
+        if value is None or not math.isfinite(value):
+            return self.missing(device, "too little valid data", **details)
+        verdict = Verdict.PASS if self.is_met_by(value) else Verdict.FAIL
+        return self._check(device, float(value), verdict, "", details)
+
+    def missing(self, device: str, reason: str, **details: object) -> Check:
+        return self._check(device, None, Verdict.INCOMPLETE, reason, details)
+
+    def _check(
+        self,
+        device: str,
+        value: float | None,
+        verdict: Verdict,
+        reason: str,
+        details: Mapping[str, object],
+    ) -> Check:
+        return Check(
+            self.clause,
+            device,
+            self.quantity,
+            value,
+            self.unit,
+            self.value,
+            verdict,
+            self.sense,
+            reason,
+            details,
+        )
