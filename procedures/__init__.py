@@ -1,0 +1,1 @@
+"""What each standard tells a technician to do, as pymeasure `Procedure` classes."""

@@ -1,0 +1,86 @@
+"""What 7.4.4 and 7.4.5 share: reference flow meters, and the conditions that a flow refers to."""
+
+from collections.abc import Iterator
+
+from analysis.en16450.flow import gas_law_factor
+from analysis.samples import Samples
+from instruments.capabilities import FlowMeter
+from procedures import parameters as p
+from procedures.base import Need, ParameterError
+from procedures.en16450.laboratory import LaboratoryTest
+from procedures.engine.progress import Fitted
+from procedures.engine.recorder import Channel
+from procedures.record import Record
+
+#: Which meter is on which monitor.
+Group = dict[str, str]
+
+
+class FlowTest(LaboratoryTest):
+    """With fewer meters than monitors, the monitors take turns.
+
+    Table 2's condition on the sample flow is not applied: here the flow is what is judged.
+    """
+
+    flow_meters: tuple[str, ...] = p.names("Reference flow meters", "flow_reference")
+    flow_basis: str = p.choice("Conditions of the operational flow rate", ["ambient", "standard"])
+    standard_temperature: float = p.amount("Standard temperature", "degC", "25 degC", 0, 40)
+    standard_pressure: float = p.amount("Standard pressure", "hPa", "1013.25 hPa", 900, 1100)
+
+    WATCHES_FLOW = False
+
+    def needs(self) -> list[Need]:
+        meters = [
+            Need("flow_meters", name, FlowMeter, FlowMeter.CHANNELS) for name in self.flow_meters
+        ]
+        return super().needs() + meters
+
+    def check_consistency(self) -> None:
+        if self.flow_basis == "standard" and any(map(self.is_typed, self.flow_meters)):
+            cause = "a manual flow meter is read at the inlet's conditions. Use flow_basis: ambient"
+            raise ParameterError("flow_basis", cause)
+
+    def is_typed(self, meter: str) -> bool:
+        return self.bench.roles[meter].is_manual
+
+    def groups(self) -> Iterator[Group]:
+        size = len(self.flow_meters)
+        for first in range(0, len(self.monitors), size):
+            yield dict(zip(self.monitors[first : first + size], self.flow_meters, strict=False))
+
+    def group_of(self, monitor: str) -> Group:
+        return next(group for group in self.groups() if monitor in group)
+
+    @staticmethod
+    def metered(group: Group) -> Fitted:
+        return {f"{monitor}.flow_meter": meter for monitor, meter in group.items()}
+
+    def watch(self, group: Group) -> tuple[Channel, ...]:
+        channels = [
+            (meter, channel)
+            for meter in group.values()
+            for channel in (("volumetric_flow",) if self.is_typed(meter) else FlowMeter.CHANNELS)
+        ]
+        return (*channels, *([(self.thermometer, "pressure")] if self._has_barometer else []))
+
+    def flow(self, record: Record, step: str, monitor: str) -> Samples:
+        """The meter's readings, brought to the conditions at the inlet or to standard ones."""
+        meter = self.group_of(monitor)[monitor]
+        flow = record.samples(step, meter, "volumetric_flow")
+        if self.is_typed(meter) or not len(flow):
+            return flow
+        barometer = self.thermometer if self._has_barometer else meter
+        sources = [(meter, "temperature"), (meter, "pressure")]
+        if self.flow_basis == "ambient":
+            sources += [(self.thermometer, "temperature"), (barometer, "pressure")]
+        series = [record.samples(step, *source) for source in sources]
+        if any(samples.mean() is None for samples in series):
+            return Samples.of([], expected=flow.expected)
+        values = [samples.at(flow.seconds) for samples in series]
+        target = values[2:] or [self.standard_temperature, self.standard_pressure]
+        return flow.scaled(gas_law_factor(values[0], values[1], target[0], target[1]))
+
+    @property
+    def _has_barometer(self) -> bool:
+        """Without one the meter's own pressure stands in, as for a low pressure-drop meter."""
+        return "pressure" in self.bench.roles[self.thermometer].channels

@@ -1,0 +1,76 @@
+"""Table 1, rows 1 and 2: the measuring range, and negative signals."""
+
+from analysis.en16450 import limits
+from analysis.en16450.signals import measuring_range, negative_signal
+from analysis.verdicts import Check, Limit
+from instruments.readings import QUANTITIES
+from procedures import parameters as p
+from procedures.en16450.laboratory import LaboratoryTest
+from procedures.record import Record
+from procedures.steps.asking import Ask
+from procedures.steps.base import Step
+from procedures.steps.setting import Arrange
+
+
+class MeasuringRange(LaboratoryTest):
+    """By a signal above the top of the range, or by the range that the monitor is set to."""
+
+    KEY = "en16450.measuring_range"
+    TITLE = "Measuring range (Table 1, row 1)"
+
+    method: str = p.choice("Method", ["signal", "setting"])
+    hourly_values: bool = p.flag("The monitor gives 1-hour values", True)
+    duration: float = p.duration("Time under the test signal", "1 h")
+
+    @property
+    def ranges(self) -> list[Limit]:
+        return [limits.DAILY_RANGE, *([limits.HOURLY_RANGE] if self.hourly_values else [])]
+
+    def steps(self) -> list[Step]:
+        if self.method == "setting":
+            return self._ask("range_setting", "Read the upper end of the range that {} is set to.")
+        level = round(limits.STIMULUS_EXCESS * self.ranges[-1].value)
+        room, fitted = self.surroundings(), dict.fromkeys(self.on_all("high_signal"), level)
+        return self.held(
+            room,
+            [
+                *self.prepare(fitted),
+                self.reading("under the signal", self.duration, room, fitted),
+                *self._ask("applied_level", "What level of test signal was applied to {}?"),
+                Arrange("remove the signal"),
+            ],
+        )
+
+    def checks_of(self, record: Record, monitor: str) -> list[Check]:
+        if self.method == "setting":
+            top = record.mean(f"{monitor}: range_setting", monitor, "range_setting")
+            return [r.check(monitor, top).noting("read from its settings") for r in self.ranges]
+        shown = record.mean("under the signal", monitor, "concentration")
+        applied = record.mean(f"{monitor}: applied_level", monitor, "applied_level")
+        return [measuring_range(monitor, limit, shown, applied) for limit in self.ranges]
+
+    def _ask(self, channel: str, text: str) -> list[Step]:
+        quantity = QUANTITIES["concentration"]
+        return [Ask(f"{m}: {channel}", m, channel, text.format(m), quantity) for m in self.monitors]
+
+
+class NegativeSignals(LaboratoryTest):
+    KEY = "en16450.negative_signals"
+    TITLE = "Negative signals (Table 1, row 2)"
+
+    duration: float = p.duration("Time under the negative signal", "30 min")
+
+    def steps(self) -> list[Step]:
+        room, fitted = self.surroundings(), self.on_all("zero_air", "negative_signal")
+        return self.held(
+            room,
+            [
+                *self.prepare(fitted),
+                self.reading("under the signal", self.duration, room, fitted),
+                Arrange("remove the signal", self.on_all("zero_air")),
+            ],
+        )
+
+    def checks_of(self, record: Record, monitor: str) -> list[Check]:
+        readings = record.samples("under the signal", monitor, "concentration")
+        return [negative_signal(monitor, readings)]

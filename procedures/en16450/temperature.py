@@ -1,0 +1,49 @@
+"""7.4.7: dependence of zero and span on the surrounding temperature."""
+
+from analysis.en16450 import limits
+from analysis.en16450.influence import zero_dependence
+from analysis.verdicts import Check
+from procedures import parameters as p
+from procedures.en16450.influence import InfluenceTest
+from procedures.record import Record
+from procedures.steps.base import Step
+from procedures.steps.setting import Arrange
+
+
+class TemperatureDependence(InfluenceTest):
+    KEY = "en16450.temperature"
+    TITLE = "Zero and span against temperature (7.4.7)"
+    NEEDS_CHAMBER = True
+
+    nominal_temperature: float = p.amount("Nominal temperature", "degC", "20 degC", 20, 23)
+    min_temperature: float = p.amount("Lowest surrounding temperature", "degC", "5 degC", -80, 19)
+    max_temperature: float = p.amount("Highest surrounding temperature", "degC", "40 degC", 24, 100)
+
+    def steps(self) -> list[Step]:
+        at_zero, at_span = self.on_all("zero_air"), self.on_all("zero_air", "span")
+        steps: list[Step] = [Arrange("arrange", at_zero)]
+        settings = self.visits(self.min_temperature, self.nominal_temperature, self.max_temperature)
+        for visit, celsius in settings:
+            bands = self.surroundings(celsius)
+            results = self.results_at(visit, "zero", bands, at_zero)
+            if self.span_device:
+                results += [
+                    Arrange(f"{visit}: span device in", at_span),
+                    *self.results_at(visit, "span", bands, at_span),
+                    Arrange(f"{visit}: span device out", at_zero),
+                ]
+            steps += [
+                *self.establish(visit, celsius),
+                self.stabilise(f"{visit}: stabilise at {celsius:g} °C", bands, approach=True),
+                *self.held(bands, results),
+            ]
+        return steps
+
+    def checks_of(self, record: Record, monitor: str) -> list[Check]:
+        places = [f"at {celsius:g} °C" for celsius in (self.min_temperature, self.max_temperature)]
+        nominal, extremes = self.read(record, monitor, "zero")
+        zeros = [
+            zero_dependence(monitor, limits.ZERO_TEMPERATURE.at(place), nominal, extreme)
+            for place, extreme in zip(places, extremes, strict=True)
+        ]
+        return zeros + self.span_checks(record, monitor, *map(limits.SPAN_TEMPERATURE.at, places))

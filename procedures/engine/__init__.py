@@ -1,0 +1,1 @@
+"""Carries out steps: the schedule, the log, interlocks, gaps and resuming."""

@@ -1,0 +1,119 @@
+"""Walks through one test's steps, and deals with whatever cuts one short."""
+
+from collections import Counter
+from collections.abc import Sequence
+from functools import partial
+
+from procedures.engine.logbook import Kind
+from procedures.engine.progress import Outcome
+from procedures.engine.signals import Gap, Interrupted, Skip, SkipTest
+from procedures.engine.station import Station
+from procedures.steps.base import Ended, Step
+from procedures.steps.recovering import Hold, Restore
+
+#: How often instrument faults may break one step before the run stops for a person.
+MOST_GAPS = 10
+
+
+class Conductor:
+    def __init__(self, station: Station, test: int, steps: Sequence[Step]) -> None:
+        self._station = station
+        self._progress = station.progress
+        self._test = test
+        self._steps = steps
+        self._names = [step.name for step in steps]
+        self._gaps: Counter[str] = Counter()
+        self._repeats: Counter[str] = Counter()
+
+    def position(self) -> int:
+        """The index of the step after the last finished one."""
+        finished = [self._progress.finished(self._test, name) is not None for name in self._names]
+        return len(finished) - finished[::-1].index(True) if any(finished) else 0
+
+    def run(self) -> None:
+        """Carry on from wherever the test stands. Raises `Stop` if the run must end."""
+        index = self.position()
+        while index < len(self._steps):
+            try:
+                index = self._advance(index)
+            except SkipTest:
+                return
+            except Skip:
+                index = self.position()
+            except Gap as gap:
+                self._note_gap(self._names[index], str(gap))
+                index = self.position()
+
+    def _advance(self, index: int) -> int:
+        station, step = self._station, self._steps[index]
+        if reason := station.reason_to_hold:
+            self._note_gap(step.name, reason)
+            self._attempt(Hold(f"held: {reason}"))
+        if step.when and not step.when(partial(self._progress.finished, self._test)):
+            return index + 1
+        if (since := self._progress.disturbed_since) is not None:
+            return self._recover(index, since)
+        ended = self._attempt(step)
+        if ended.again and self._repeats[step.name] < step.repeats:
+            self._repeats[step.name] += 1
+            if step.back_to:  # what lies between has changed the bench
+                self._note_gap(step.name, ended.again)
+            return self._start_over(index, ended.again)
+        return index + 1
+
+    def _note_gap(self, name: str, reason: str) -> None:
+        if not self._station.reason_to_hold:
+            self._gaps[name] += 1
+        if self._progress.disturbed_since is None:
+            self._station.note(Kind.GAP, reason, since=self._station.now())
+        if self._gaps[name] > MOST_GAPS:
+            raise Interrupted(f"'{name}' was broken {MOST_GAPS} times, last because {reason}")
+
+    def _recover(self, index: int, since: float) -> int:
+        target = index
+        if not self._steps[index].carries_on:
+            target = self._start_over(index, "a gap")
+        self._attempt(Restore("after the gap: restore the set-points", went_back=target < index))
+        if recovery := self._steps[target].recovery:
+            try:
+                self._attempt(recovery.after_gap(self._station.now() - since))
+            except SkipTest:
+                raise
+            except Skip:
+                pass  # it is on record, and makes the test invalid
+        self._station.note(Kind.SETTLED, "the bench is back as it was set")
+        return target
+
+    def _start_over(self, index: int, reason: str) -> int:
+        """Supersede the attempts that no longer count, and return where to go on."""
+        target = self._names.index(self._steps[index].back_to or self._names[index])
+        numbers = [
+            attempt.number
+            for name in self._names[target : index + 1]
+            for attempt in self._progress.live(self._test, name)
+        ]
+        if numbers:
+            text = f"starting over from '{self._names[target]}' after {reason}"
+            self._station.note(Kind.SUPERSEDED, text, steps=numbers)
+        return target
+
+    def _attempt(self, step: Step) -> Ended:
+        station = self._station
+        earlier = self._progress.live(self._test, step.name) if step.carries_on else []
+        origin = earlier[0].origin if earlier else station.now()
+        station.note(Kind.STEP_STARTED, step.name, test=self._test, origin=origin)
+        station.recorder.follow(())
+        station.acquisition.silent = frozenset()
+        station.acquisition.schedule(step.intervals(station.bench.file), origin)
+        try:
+            ended = step.perform(station, origin)
+        except BaseException as error:
+            self._end(
+                Ended(Outcome.SKIPPED if isinstance(error, Skip) else Outcome.GAP, str(error))
+            )
+            raise
+        self._end(ended)
+        return ended
+
+    def _end(self, ended: Ended) -> None:
+        self._station.note(Kind.STEP_ENDED, ended.text, **ended.detail, outcome=ended.outcome)

@@ -1,0 +1,125 @@
+"""Where a run stands, worked out from its events alone.
+
+A live run and a resumed one feed the same events through the same code, so they cannot differ.
+"""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import Any
+
+from procedures.engine.logbook import Event, Kind, Stamp
+
+#: Set-points by role and setting, in the order in which they were first made.
+Settings = dict[tuple[str, str], float]
+#: What is fitted, such as {"ams1.zero_air": True, "ams2.flow_meter": "flow_reference"}.
+Fitted = Mapping[str, str | float]
+
+
+class Outcome(StrEnum):
+    DONE = "done"
+    UNSTEADY = "unsteady"  # a device under test did not settle in time
+    TIMED_OUT = "timed out"  # the bench did not settle in time
+    SKIPPED = "skipped"
+    GAP = "gap"  # cut short; another attempt follows
+
+
+@dataclass
+class Attempt:
+    """One go at one step. `origin` is where its window began, which may be in an earlier go."""
+
+    number: int
+    test: int
+    name: str
+    start: Stamp
+    origin: float
+    setpoints: Settings
+    end: Stamp | None = None
+    outcome: Outcome | None = None
+    text: str = ""
+    detail: Mapping[str, Any] = field(default_factory=dict)
+    superseded: bool = False
+
+    @property
+    def finished(self) -> bool:
+        return self.outcome not in (None, Outcome.GAP) and not self.superseded
+
+
+@dataclass(frozen=True)
+class Exclusion:
+    """Readings after `since`, up to `until`, that proved untrustworthy. No role means all."""
+
+    role: str | None
+    since: float
+    until: float
+    reason: str
+
+
+class Progress:
+    def __init__(self, events: Iterable[Event] = ()) -> None:
+        self.attempts: list[Attempt] = []
+        self.exclusions: list[Exclusion] = []
+        self.setpoints: Settings = {}
+        self.fitted: Fitted = {}
+        self.serials: dict[str, str] = {}
+        self.tests_started: set[int] = set()
+        self.tests_ended: set[int] = set()
+        self.prompts = 0
+        self.paused = False
+        #: When the bench was disturbed, if it has not been settled again since.
+        self.disturbed_since: float | None = None
+        self._by_name: dict[tuple[int, str], list[Attempt]] = {}
+        for event in events:
+            self.apply(event)
+
+    def live(self, test: int, name: str) -> list[Attempt]:
+        """The attempts at a step that have not been superseded."""
+        return [a for a in self._by_name.get((test, name), ()) if not a.superseded]
+
+    def finished(self, test: int, name: str) -> Attempt | None:
+        return next((attempt for attempt in self.live(test, name) if attempt.finished), None)
+
+    def apply(self, event: Event) -> None:
+        data = event.data
+        match event.kind:
+            case Kind.STEP_STARTED:
+                attempt = Attempt(
+                    event.step,
+                    data["test"],
+                    event.text,
+                    event.stamp,
+                    data["origin"],
+                    dict(self.setpoints),
+                )
+                self.attempts.append(attempt)
+                self._by_name.setdefault((attempt.test, attempt.name), []).append(attempt)
+            case Kind.STEP_ENDED:
+                attempt = self.attempts[event.step - 1]
+                attempt.end, attempt.outcome = event.stamp, Outcome(data["outcome"])
+                attempt.text, attempt.detail = event.text, data
+            case Kind.SUPERSEDED:
+                for number in data["steps"]:
+                    self.attempts[number - 1].superseded = True
+                self.setpoints = dict(self.attempts[min(data["steps"]) - 1].setpoints)
+            case Kind.EXCLUDED:
+                self.exclusions.append(
+                    Exclusion(data["role"], data["since"], data["until"], event.text)
+                )
+            case Kind.SET:
+                self.setpoints[data["role"], data["setting"]] = data["value"]
+            case Kind.FITTED:
+                self.fitted = data["fitted"]
+            case Kind.IDENTITY:
+                self.serials[data["role"]] = data["serial"]
+            case Kind.TEST_STARTED:
+                self.tests_started.add(data["test"])
+            case Kind.TEST_ENDED:
+                self.tests_ended.add(data["test"])
+            case Kind.PROMPT:
+                self.prompts = data["number"]
+            case Kind.ORDER if data["command"] in ("pause", "continue"):
+                self.paused = data["command"] == "pause"
+            case Kind.GAP if self.disturbed_since is None:
+                self.disturbed_since = data["since"]
+            case Kind.SETTLED:
+                self.disturbed_since = None

@@ -1,0 +1,126 @@
+"""Waiting until the bench and the devices are measurably steady."""
+
+import math
+from dataclasses import dataclass, replace
+
+from analysis.stability import is_steady
+from instruments.config.units import duration
+from procedures.engine.acquisition import EPSILON
+from procedures.engine.progress import Outcome
+from procedures.engine.recorder import Trail
+from procedures.engine.station import Station
+from procedures.steps.asking import read_by_hand, reading_request
+from procedures.steps.base import Band, Ended, Outlook, Step
+
+
+@dataclass(frozen=True)
+class Steady:
+    """A device's reading that must stop moving, wherever it ends up."""
+
+    role: str
+    channel: str
+    drift: float
+    relative_drift: float = 0.0
+
+
+@dataclass(frozen=True)
+class Settle(Step):
+    """Ends when the `bands` have held for `minimum` and all is steady over the last `window`.
+
+    It gives up `limit` after the minimum. A device that is lost meanwhile holds nobody up.
+    """
+
+    bands: tuple[Band, ...]
+    minimum: float
+    window: float
+    limit: float
+    steady: tuple[Steady, ...] = ()
+    accepts: tuple[str, ...] = ()
+    #: A guess at the time to reach the bands, for planning.
+    approach: float = 0.0
+
+    @property
+    def expected(self) -> float:
+        return self.approach + self.minimum
+
+    def foresee(self, outlook: Outlook) -> str:
+        manual = [band for band in self.bands if outlook.bench.roles[band.role].is_manual]
+        return " ".join(reading_request(*band.key) for band in manual)
+
+    def after_gap(self, seconds: float) -> Step:
+        """What drifted for a while needs as long to come back, and never more than in full."""
+        minimum = min(self.minimum, max(seconds, self.window))
+        return replace(self, name=f"after the gap: {self.name}", minimum=minimum, recovery=None)
+
+    def perform(self, station: Station, origin: float) -> Ended:
+        roles = station.bench.file.roles
+        manual = [band for band in self.bands if roles[band.role].is_manual]
+        keys = [band.key for band in self.bands] + [(s.role, s.channel) for s in self.steady]
+        station.recorder.follow(keys, self.accepts)
+        trails = station.recorder.trails
+        window = min(self.window, self.minimum)
+        inside_since: dict[Band, float] = {}
+        next_look = origin + self.approach if manual else math.inf
+        problem, unsteady = "no reading came in", []
+        for fresh in station.cycles(origin + self.minimum + self.limit + self.approach):
+            if looked := station.now() >= next_look - EPSILON:
+                for band in manual:
+                    read_by_hand(station, *band.key)
+            elif not fresh and self.bands:
+                continue
+            now = station.now()
+            problem = self._follow_bands(trails, inside_since, station) or ""
+            ready = max(inside_since.values(), default=origin) + self.minimum
+            if looked:
+                next_look = now + window if problem else max(ready, now + min(window, 60))
+            if problem or now < ready - EPSILON or (manual and not looked):
+                problem = problem or "the conditions were not held for long enough"
+                continue
+            for trail in trails.values():
+                del trail[: _count_before(trail, now - window)]
+            problem = next(
+                (
+                    f"{band.role}.{band.channel} was still moving"
+                    for band in self.bands
+                    if not _steady(trails[band.key], band.drift or math.inf, 0)
+                ),
+                "",
+            )
+            unsteady = [
+                s.role
+                for s in self.steady
+                if not _steady(trails[s.role, s.channel], s.drift, s.relative_drift)
+            ]
+            if not problem and not unsteady:
+                return Ended(detail={"steady_after": now - window - origin})
+        within = f"within {duration(station.now() - origin)}"
+        if problem:
+            return Ended(Outcome.TIMED_OUT, f"the bench did not settle {within}: {problem}")
+        return Ended(Outcome.UNSTEADY, f"its reading did not settle {within}", {"roles": unsteady})
+
+    def _follow_bands(
+        self, trails: dict[tuple[str, str], Trail], since: dict[Band, float], station: Station
+    ) -> str | None:
+        """Note since when each band has held. Returns what is wrong with one that does not."""
+        problem = None
+        for band in self.bands:
+            trail, spec = trails[band.key], station.bench.file.roles[band.role]
+            silence = max(self.window, 3 * spec.poll)
+            if not trail or (not spec.is_manual and station.now() - trail[-1][0] > silence):
+                problem = f"no valid reading of {band.role}.{band.channel}"
+            elif not band.holds(trail[-1][1]):
+                problem = band.complaint(trail[-1][1], band.low, band.high)
+            else:
+                since.setdefault(band, trail[-1][0])
+                continue
+            since.pop(band, None)
+        return problem
+
+
+def _count_before(trail: Trail, instant: float) -> int:
+    """How many points are older than `instant`; the latest one always stays."""
+    return sum(time <= instant + EPSILON for time, _ in trail[:-1])
+
+
+def _steady(trail: Trail, drift: float, relative_drift: float) -> bool:
+    return is_steady([value for _, value in trail], drift, relative_drift)
