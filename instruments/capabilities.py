@@ -9,27 +9,29 @@ repeat.
 from abc import ABC, abstractmethod
 from typing import ClassVar
 
+Names = tuple[str, ...]
+
 
 class Capability(ABC):  # noqa: B024  (a sensor's capability is its channels alone)
     #: Its name in messages, and the `kind` of a manual role.
     KIND: ClassVar[str] = "instrument"
-    CHANNELS: ClassVar[tuple[str, ...]] = ()
-    SETTINGS: ClassVar[tuple[str, ...]] = ()
+    CHANNELS: ClassVar[Names] = ()
+    SETTINGS: ClassVar[Names] = ()
 
 
 class ClimateSensor(Capability):
     """Reference temperature and humidity, and `pressure` where it is fitted."""
 
     KIND = "climate_sensor"
-    CHANNELS: ClassVar[tuple[str, ...]] = ("temperature", "humidity")
+    CHANNELS: ClassVar[Names] = ("temperature", "humidity")
 
 
 class HumiditySource(Capability):
     """Delivers air of a chosen relative humidity."""
 
     KIND = "humidifier"
-    CHANNELS: ClassVar[tuple[str, ...]] = ("humidity",)
-    SETTINGS: ClassVar[tuple[str, ...]] = ("humidity", "humidity_control")
+    CHANNELS: ClassVar[Names] = ("humidity",)
+    SETTINGS: ClassVar[Names] = ("humidity", "humidity_control")
 
     @abstractmethod
     def set_humidity(self, percent: float) -> None: ...
@@ -40,8 +42,8 @@ class HumiditySource(Capability):
 
 class Chamber(HumiditySource):
     KIND = "chamber"
-    CHANNELS = ("temperature", "humidity")
-    SETTINGS = ("temperature", "humidity", "humidity_control")
+    CHANNELS: ClassVar[Names] = ("temperature", "humidity")
+    SETTINGS: ClassVar[Names] = ("temperature", "humidity", "humidity_control")
 
     @abstractmethod
     def set_temperature(self, celsius: float) -> None:
@@ -52,8 +54,8 @@ class PowerSource(Capability):
     """Its options have `nominal_voltage` and `supply`, which is `ac` or `dc`."""
 
     KIND = "power_source"
-    CHANNELS = ("voltage",)
-    SETTINGS = ("voltage", "output")
+    CHANNELS: ClassVar[Names] = ("voltage",)
+    SETTINGS: ClassVar[Names] = ("voltage", "output")
 
     @abstractmethod
     def set_voltage(self, volts: float) -> None: ...
@@ -66,12 +68,12 @@ class FlowMeter(Capability):
     """`volumetric_flow` holds at the meter's own `temperature` and `pressure`."""
 
     KIND = "flow_meter"
-    CHANNELS = ("volumetric_flow", "temperature", "pressure")
+    CHANNELS: ClassVar[Names] = ("volumetric_flow", "temperature", "pressure")
 
 
 class FlowController(FlowMeter):
     KIND = "flow_controller"
-    SETTINGS = ("standard_flow",)
+    SETTINGS: ClassVar[Names] = ("standard_flow",)
 
     @abstractmethod
     def set_standard_flow(self, lpm: float) -> None: ...
@@ -90,7 +92,7 @@ class Monitor(Capability):
     """A particulate monitor under test. It is only ever read."""
 
     KIND = "monitor"
-    CHANNELS = ("concentration",)
+    CHANNELS: ClassVar[Names] = ("concentration",)
     #: Whether `stored_parameters` can tell anything over this protocol.
     TELLS_PARAMETERS: ClassVar[bool] = False
 

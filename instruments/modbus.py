@@ -79,10 +79,11 @@ class Modbus:
         return reply
 
     def _bits(self, kind: Any, address: int, count: int) -> list[bool]:
-        return self.exchange(kind(address=address, count=count), 1 + (count + 7) // 8).bits[:count]
+        reply = self.exchange(kind(address=address, count=count), 1 + (count + 7) // 8)
+        return list(reply.bits[:count])
 
     def _registers(self, kind: Any, address: int, count: int) -> list[int]:
         registers = self.exchange(kind(address=address, count=count), 1 + 2 * count).registers
         if len(registers) != count:
             raise ReplyError(f"asked for {count} registers, got {len(registers)}")
-        return registers
+        return list(registers)

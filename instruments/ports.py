@@ -99,7 +99,7 @@ class SerialPort(Port):
 
     def __init__(self, resource: Any, address: Address) -> None:
         super().__init__(resource)
-        bits, parity, stop = address.framing
+        bits, parity, stop = list(address.framing)
         parities = {"N": "none", "E": "even", "O": "odd"}
         try:
             resource.baud_rate = address.baud
@@ -135,7 +135,7 @@ def open_port(address: Address) -> Port:
         if isinstance(resource, pyvisa.resources.SerialInstrument):
             return SerialPort(resource, address)
         if isinstance(resource, pyvisa.resources.TCPIPSocket):
-            inner = getattr(resource.visalib, "sessions", {}).get(resource.session)
+            inner: Any = getattr(resource.visalib, "sessions", {}).get(resource.session)
             if isinstance(getattr(inner, "interface", None), socket.socket):
                 return SocketPort(resource, inner.interface)
             resource.set_visa_attribute(constants.ResourceAttribute.suppress_end_enabled, False)

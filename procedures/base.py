@@ -127,6 +127,7 @@ class BenchProcedure(Procedure, ABC):
         station = self.station
         self._test = max(station.progress.tests_started, default=0) + 1
         station.note(Kind.TEST_STARTED, self.TITLE, test=self._test)
+        station.look()
         self._saved = [
             (station.supervisors, self._stop_order),
             (station.recorder.on_readings, self._emit_readings),

@@ -30,7 +30,7 @@ Format = Annotated[int, AfterValidator(_supported)]
 class SimulatorKeys(Section):
     """Written by `airrig sim`. Runs on such a bench are marked as simulated."""
 
-    hands: str
+    hands: Annotated[str, Field(pattern=r"^TCPIP::127\.0\.0\.1::\d+::SOCKET$")]
     answers_prompts: bool = True
 
 
@@ -94,12 +94,16 @@ class BenchFile:
         wanted = {name for role in roles for name in (role, *self.roles[role].parts)}
         return [name for name in self.roles if name in wanted]
 
-    def moved_to(self, resources: Mapping[str, str], **changes: object) -> Self:
-        """The same bench with every connection somewhere else, opened by pyvisa-py."""
+    def moved_to(self, connections: Mapping[str, Mapping[str, object]]) -> Self:
+        """The same bench with every connection somewhere else, opened by pyvisa-py.
+
+        `connections` holds each connected role's new `resource`, and any other changed option.
+        """
         roles = dict(self.roles)
         for name, role in roles.items():
             if role.resource:
-                options = role.options.model_copy(update={"resource": resources[name], **changes})
+                changes = {**connections[name], "resource": connections[name]["resource"]}
+                options = role.options.model_copy(update=changes)
                 roles[name] = replace(role, options=options)
         return replace(self, roles=roles, keys=self.keys.model_copy(update={"visa_library": "@py"}))
 

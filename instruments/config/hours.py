@@ -1,6 +1,7 @@
 """The laboratory's time zone and working hours."""
 
-from datetime import datetime, time, tzinfo
+import re
+from datetime import datetime, time, timedelta, tzinfo
 from typing import Literal, get_args
 from zoneinfo import ZoneInfo, available_timezones
 
@@ -8,6 +9,7 @@ from pydantic import Field, field_validator
 from tzlocal import get_localzone
 
 from instruments.config.source import Section
+from instruments.errors import InputError
 
 Day = Literal["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]
 
@@ -37,6 +39,20 @@ class WorkingHours(Section):
 
     def local(self, utc: float) -> datetime:
         return datetime.fromtimestamp(utc, self.zone)
+
+    def instant(self, text: str, now: float) -> float:
+        """A date and time as a person here means it. A time alone is the next such."""
+        try:
+            if re.fullmatch(r"\d\d?:\d\d", text.strip()):
+                moment = datetime.combine(
+                    self.local(now), time.fromisoformat(text.strip().zfill(5))
+                )
+                moment += timedelta(days=moment.time() <= self.local(now).time())
+            else:
+                moment = datetime.fromisoformat(text.strip())
+            return moment.replace(tzinfo=moment.tzinfo or self.zone).timestamp()
+        except (ValueError, OverflowError):
+            raise InputError(f"'{text}' is no time. Write 18:00, or 2027-01-11 08:30.") from None
 
     def covers(self, utc: float) -> bool:
         moment = self.local(utc)

@@ -35,7 +35,8 @@ _COLUMNS = {
     "SetPoint": "setpoint",
 }
 _NUMERIC_COLUMN = re.compile(
-    r"\w +D\d\d +(?:\d{3} )?(?P<name>\S.*?) +(?:s decimal|decimal|signed|unsigned)\b.* (?P<unit>\S+)"
+    r"\w +D\d\d +(?:\d{3} )?(?P<name>\S.*?)"
+    r" +(?:s decimal|decimal|signed|unsigned)\b.* (?P<unit>\S+)"
 )
 _UNITS = {
     "PSIA": "psi",

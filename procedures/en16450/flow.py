@@ -77,8 +77,8 @@ class FlowTest(LaboratoryTest):
         if any(samples.mean() is None for samples in series):
             return Samples.of([], expected=flow.expected)
         values = [samples.at(flow.seconds) for samples in series]
-        target = values[2:] or [self.standard_temperature, self.standard_pressure]
-        return flow.scaled(gas_law_factor(values[0], values[1], target[0], target[1]))
+        standard = [self.standard_temperature, self.standard_pressure]
+        return flow.scaled(gas_law_factor(*values, *(standard if len(values) == 2 else ())))
 
     @property
     def _has_barometer(self) -> bool:

@@ -15,8 +15,8 @@ class WarmUp(LaboratoryTest):
     def steps(self) -> list[Step]:
         room = self.surroundings()
         checklist = (
-            f"Check that {' and '.join(self.monitors)} are set up as the maker says, with automatic "
-            "rescaling and drift correction off, and with nothing fitted to their inlets."
+            f"Check that {' and '.join(self.monitors)} are set up as the maker says, with "
+            "automatic rescaling and drift correction off, and nothing fitted to their inlets."
         )
         return [
             Confirm("check the set-up", checklist),

@@ -68,6 +68,10 @@ class Acquisition:
             results += self._run(assemblies, budget / 2)
         return results > 0
 
+    def poll_now(self, roles: Iterable[str]) -> None:
+        self._run(sorted(roles), 0.0)
+        self.finish()
+
     def finish(self) -> None:
         """Wait for the polls that are still under way, and log them."""
         for stamped in self._poller.finish():

@@ -67,7 +67,8 @@ class Conductor:
         if self._progress.disturbed_since is None:
             self._station.note(Kind.GAP, reason, since=self._station.now())
         if self._gaps[name] > MOST_GAPS:
-            raise Interrupted(f"'{name}' was broken {MOST_GAPS} times, last because {reason}")
+            text = f"'{name}' was broken {MOST_GAPS} times, last because {reason}"
+            raise Interrupted(text, needs_person=True)
 
     def _recover(self, index: int, since: float) -> int:
         target = index

@@ -16,9 +16,9 @@ class Change:
 
 
 class InterlockWatch:
-    def __init__(self, interlock: Interlock, now: float) -> None:
+    def __init__(self, interlock: Interlock, now: float, tripped: bool = False) -> None:
         self.interlock = interlock
-        self.tripped = False
+        self.tripped = tripped
         self._heard = now
         self._clear_since: float | None = None
 

@@ -14,6 +14,7 @@ class Kind(StrEnum):
     IDENTITY = "identity"
     TEST_STARTED = "test_started"
     TEST_ENDED = "test_ended"
+    EVALUATED = "evaluated"
     STEP_STARTED = "step_started"
     STEP_ENDED = "step_ended"
     SUPERSEDED = "superseded"
@@ -56,6 +57,10 @@ class Event:
 Row = tuple[float, float, float | None, str]
 
 
+class Unreadable(Exception):
+    """What was written cannot be read back now."""
+
+
 class Logbook(Protocol):
     def add_event(self, event: Event) -> None: ...
 
@@ -66,7 +71,8 @@ class Logbook(Protocol):
     def commit(self) -> bool:
         """Make what was added durable. False if that is not possible now."""
 
-    def rows(self, steps: Sequence[int], role: str, channel: str) -> Sequence[Row]: ...
+    def rows(self, steps: Sequence[int], role: str, channel: str) -> Sequence[Row]:
+        """One channel's readings in these steps, oldest first. It may raise `Unreadable`."""
 
 
 class MemoryLogbook:

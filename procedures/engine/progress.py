@@ -54,6 +54,9 @@ class Exclusion:
     until: float
     reason: str
 
+    def covers(self, role: str, elapsed: float) -> bool:
+        return self.role in (None, role) and self.since < elapsed <= self.until
+
 
 class Progress:
     def __init__(self, events: Iterable[Event] = ()) -> None:
@@ -64,6 +67,8 @@ class Progress:
         self.serials: dict[str, str] = {}
         self.tests_started: set[int] = set()
         self.tests_ended: set[int] = set()
+        #: The positions in the bench file of the interlocks that are tripped.
+        self.tripped: set[int] = set()
         self.prompts = 0
         self.paused = False
         #: When the bench was disturbed, if it has not been settled again since.
@@ -115,6 +120,8 @@ class Progress:
                 self.tests_started.add(data["test"])
             case Kind.TEST_ENDED:
                 self.tests_ended.add(data["test"])
+            case Kind.INTERLOCK:
+                (self.tripped.add if data["tripped"] else self.tripped.discard)(data["index"])
             case Kind.PROMPT:
                 self.prompts = data["number"]
             case Kind.ORDER if data["command"] in ("pause", "continue"):

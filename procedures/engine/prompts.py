@@ -57,7 +57,8 @@ class Command(StrEnum):
     SKIP = "skip"
     SKIP_TEST = "skip-test"
     ABORT = "abort"
-    INTERRUPT = "interrupt"  # stop, but so that the run can be resumed
+    STOP = "stop"  # make safe and end the process's work; a person can resume it
+    INTERRUPT = "interrupt"  # the same, but a worker resumes it by itself
 
 
 class Order(NamedTuple):

@@ -18,7 +18,11 @@ class Stop(Exception):
 
 
 class Interrupted(Stop):
-    """It can be resumed."""
+    """It can be resumed; if it `needs_person`, only by one."""
+
+    def __init__(self, reason: str, needs_person: bool = False) -> None:
+        super().__init__(reason)
+        self.needs_person = needs_person
 
 
 class Aborted(Stop):

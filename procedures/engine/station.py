@@ -53,7 +53,12 @@ class Station:
         self.on_cycle: list[Callable[[], None]] = []
         #: True while the bench is held, when a reason to hold it cuts nothing short.
         self.holding = False
-        self._interlocks = [InterlockWatch(lock, self.now()) for lock in bench.file.interlocks]
+        #: Whether someone else may have changed what is fitted, so that a person must look.
+        self.check_fittings = False
+        self._interlocks = [
+            InterlockWatch(lock, self.now(), index in self.progress.tripped)
+            for index, lock in enumerate(bench.file.interlocks)
+        ]
         self._abort = ""
         self._writable = True
 
@@ -85,6 +90,10 @@ class Station:
     def wait(self, seconds: float) -> None:
         for _ in self.cycles(self.now() + seconds):
             pass
+
+    def look(self) -> None:
+        """Read the interlocks' sensors now, as is due before anything is switched on."""
+        self.acquisition.poll_now({watch.interlock.role for watch in self._interlocks})
 
     def heed(self) -> None:
         """Raise whatever must cut the present step short."""
@@ -158,8 +167,8 @@ class Station:
 
     def _obey(self, order: Order) -> None:
         command, who = order
-        if command is Command.INTERRUPT:
-            raise Interrupted(f"stopped by {who}")
+        if command in (Command.INTERRUPT, Command.STOP):
+            raise Interrupted(f"stopped by {who}", needs_person=command is Command.STOP)
         if self.holding and command in (Command.SKIP, Command.SKIP_TEST):
             self.note(Kind.REFUSED, f"{command} by {who}: the run is held. Continue it first")
             return
@@ -170,10 +179,10 @@ class Station:
             raise (Skip if command is Command.SKIP else SkipTest)(f"skipped by {who}")
 
     def _watch_interlocks(self, polled: Polled, now: float) -> None:
-        for watch in self._interlocks:
+        for index, watch in enumerate(self._interlocks):
             if watch.interlock.role != polled.role:
                 continue
             if change := watch.observe(polled.readings, now):
-                self.note(Kind.INTERLOCK, change.text, tripped=change.tripped)
+                self.note(Kind.INTERLOCK, change.text, tripped=change.tripped, index=index)
                 if change.abort:
                     self._abort = f"interlock {change.text}"

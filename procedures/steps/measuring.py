@@ -10,7 +10,7 @@ from instruments.config.units import duration
 from instruments.errors import InstrumentError
 from instruments.options import describe_setting
 from procedures.engine.acquisition import EPSILON
-from procedures.engine.logbook import Kind
+from procedures.engine.logbook import Kind, Unreadable
 from procedures.engine.prompts import Prompt
 from procedures.engine.readback import valid_samples
 from procedures.engine.recorder import Channel
@@ -112,9 +112,12 @@ class Measure(Step):
         present = station.progress.attempts[-1]
         earlier = station.progress.live(present.test, self.name)[:-1]
         for key, trail in station.recorder.trails.items() if earlier else ():
-            samples = valid_samples(
-                station.recorder.log, station.progress, earlier, key, self.accepts
-            )
+            try:
+                samples = valid_samples(
+                    station.recorder.log, station.progress, earlier, key, self.accepts
+                )
+            except Unreadable:
+                return  # at worst the step is repeated without need
             trail.extend(zip(samples.seconds + origin, samples.values, strict=True))
 
     def _watch_conditions(self, station: Station, origin: float, breached: set[Band]) -> None:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from procedures.engine.station import Station
 from procedures.steps.base import Ended, Step
-from procedures.steps.setting import switch_valves
+from procedures.steps.setting import refit, switch_valves
 
 _RETRY_SAFE = 60.0
 
@@ -40,9 +40,15 @@ class Restore(Step):
         for role in station.bench.roles.values():
             role.release()
         station.acquisition.disturbance = ""
+        station.look()
+        station.heed()
         for (name, setting), value in list(station.progress.setpoints.items()):
             spec = station.bench.file.roles[name]
-            if not spec.is_manual or self.went_back or value != spec.safe.get(setting):
+            may_differ = self.went_back or station.check_fittings or value != spec.safe.get(setting)
+            if not spec.is_manual or may_differ:
                 station.set(name, setting, value)
         switch_valves(station, station.progress.fitted)
+        if station.check_fittings:
+            refit(station)
+            station.check_fittings = False
         return Ended()

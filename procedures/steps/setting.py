@@ -43,6 +43,15 @@ def switch_valves(station: Station, fitted: Fitted) -> None:
         station.insist(valves[name], partial(station.bench.set, valves[name], name, name in fitted))
 
 
+def refit(station: Station) -> None:
+    """Have a person put back by hand all that was fitted."""
+    bench, fitted = station.bench.file, station.progress.fitted
+    steps = Arrange("refit", fitted).foresee(Outlook(bench))
+    text = f"Another run has used the bench. Take off all that it left on the devices. {steps}"
+    by_hand = {name: value for name, value in fitted.items() if name not in bench.valves}
+    station.ask(Prompt(text.strip(), {"do": "fit", "fitted": by_hand}))
+
+
 @dataclass(frozen=True)
 class Arrange(Step):
     """Have exactly these things fitted, and all others taken off. One prompt covers the changes."""
