@@ -1,0 +1,1 @@
+"""The physics: what is true in the laboratory, and what each instrument senses of it."""

@@ -1,0 +1,97 @@
+"""All devices on one time axis, with what is fitted to them and the faults that befall them."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from copy import deepcopy
+from typing import Any, TypeVar
+
+from mock_hardware.faults import Fault, FaultKind
+from mock_hardware.model.device import Device
+
+ROOM_CELSIUS = 21.0
+ROOM_HUMIDITY = 40.0
+ROOM_HPA = 1002.0
+KELVIN = 273.15
+_LONGEST_STEP = 60.0
+
+Kind = TypeVar("Kind", bound=Device)
+
+#: Is told the role, the time and the values whenever a device transmits some.
+Ledger = Callable[[str, float, Mapping[str, float]], None]
+
+
+class World:
+    def __init__(self, seed: int, faults: Iterable[Fault] = ()) -> None:
+        self.seed = seed
+        self.time = 0.0
+        self.devices: dict[str, Device] = {}
+        self.ledger: Ledger | None = None
+        #: Per fitting, such as `ams1.zero_air`: its value, and when it was fitted.
+        self.fittings: dict[str, list[Any]] = {}
+        self._faults = list(faults)
+        self._active: dict[str, list[Fault]] = {}
+        self._planted: dict[str, Any] = {}
+        self._next_change = math.inf
+
+    def begin(self) -> None:
+        """Call it once all devices are in."""
+        self._planted = {name: device.truth for name, device in self.devices.items()}
+        for device in self.devices.values():
+            device.connect()
+        self._apply_faults()
+
+    def all(self, kind: type[Kind]) -> list[Kind]:
+        return [device for device in self.devices.values() if isinstance(device, kind)]
+
+    def find(self, kind: type[Kind], name: object = None) -> Kind | None:
+        """The device of that name if it is of that kind, else the first that is."""
+        devices = self.all(kind)
+        return next((d for d in devices if d.name == name), devices[0] if devices else None)
+
+    def fitted(self, role: str, fitting: str) -> Any:
+        entry = self.fittings.get(f"{role}.{fitting}")
+        return entry[0] if entry else None
+
+    def fitted_for(self, role: str, fitting: str) -> float:
+        return float(self.time - self.fittings[f"{role}.{fitting}"][1])
+
+    def fit(self, name: str, value: Any) -> None:
+        """A false value takes the fitting off."""
+        if not value:
+            self.fittings.pop(name, None)
+        elif name not in self.fittings or self.fittings[name][0] != value:
+            self.fittings[name] = [value, self.time]
+
+    def faults_of(self, role: str) -> list[Fault]:
+        return self._active.get(role, [])
+
+    def advance_to(self, time: float) -> None:
+        while self.time < time:
+            end = min(time, self.time + _LONGEST_STEP, self._next_change)
+            for device in self.devices.values():
+                device.advance(end - self.time)
+            self.time = end
+            if end >= self._next_change:
+                self._apply_faults()
+
+    def snapshot(self) -> dict[str, Any]:
+        states = {name: device.state for name, device in self.devices.items()}
+        return deepcopy({"time": self.time, "fittings": self.fittings, "states": states})
+
+    def restore(self, snapshot: Mapping[str, Any]) -> None:
+        self.time, self.fittings = snapshot["time"], deepcopy(snapshot["fittings"])
+        self._apply_faults()
+        for name, state in snapshot["states"].items():
+            self.devices[name].state.update(deepcopy(state))
+
+    def _apply_faults(self) -> None:
+        for name, device in self.devices.items():
+            active = [f for f in self._faults if f.role == name and f.start <= self.time < f.end]
+            changes = {key: value for fault in active for key, value in fault.truth.items()}
+            device.truth = self._planted[name].model_copy(update=changes)
+            device.frozen = any(fault.kind is FaultKind.FROZEN for fault in active)
+            if any(f.kind is FaultKind.REBOOT and f.start == self.time for f in active):
+                device.reboot()
+            self._active[name] = active
+        instants = (t for fault in self._faults for t in (fault.start, fault.end))
+        self._next_change = min((t for t in instants if t > self.time), default=math.inf)
