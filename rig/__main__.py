@@ -1,0 +1,5 @@
+"""`python -m rig` is the `airrig` command."""
+
+from rig.cli.app import main
+
+main()

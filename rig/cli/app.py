@@ -1,0 +1,52 @@
+"""The `airrig` command."""
+
+import io
+import logging
+import sys
+from typing import Annotated
+
+import typer
+
+from instruments.errors import InputError
+from rig import __version__
+from rig.cli import evaluate, output, preparing, queueing, reviewing, running, simulating, steering
+
+app = typer.Typer(
+    help="Test-bench software for air-quality and aerosol laboratories. Try: airrig demo",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for group in (simulating, preparing, running, steering, reviewing, queueing):
+    app.add_typer(group.app)
+app.add_typer(evaluate.app, name="evaluate")
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        output.say(f"airrig {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """It always ends by raising SystemExit."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # an old console lacks µ or ′
+    if not (log := logging.getLogger("airrig")).handlers:
+        log.addHandler(logging.StreamHandler())
+    try:
+        app(arguments, prog_name="airrig")
+    except InputError as error:
+        output.tell(f"airrig: {error}", "red")
+        sys.exit(output.REFUSED)

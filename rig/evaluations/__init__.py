@@ -1,0 +1,1 @@
+"""Evaluations of users' files: from a table, through `analysis`, to JSON and a report."""

@@ -1,0 +1,21 @@
+"""What every evaluation of a file delivers."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+
+from analysis.verdicts import Verdict
+from rig.reports.model import Report, Table
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`document` is the JSON and `summary` what the terminal shows. `notes` say what was read.
+
+    Without a `verdict` the evaluation has no criterion to fail.
+    """
+
+    document: Mapping[str, object]
+    summary: Sequence[Table]
+    report: Callable[[], Report]
+    verdict: Verdict | None = None
+    notes: Sequence[str] = ()

@@ -1,0 +1,120 @@
+"""The sequence file: which tests to run, in which order, with which parameters."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field
+from pymeasure.experiment import Parameter
+
+from instruments.config.bench_file import BenchFile, Format
+from instruments.config.source import Place, Section, Source
+from instruments.config.units import amount
+from instruments.errors import unknown
+from procedures.base import BenchProcedure, ParameterError
+from procedures.catalogue import PROCEDURES
+
+OnFail = Literal["continue", "stop"]
+
+
+class TestKeys(Section):
+    procedure: str
+    parameters: dict[str, Any] = Field(default_factory=dict)
+    repeat: Annotated[int, Field(ge=1, le=1000)] = 1
+    on_fail: OnFail | None = None
+
+
+class SequenceKeys(Section):
+    format: Format = 1
+    name: str = ""
+    on_fail: OnFail = "continue"
+    #: Given to every test that has a parameter of that name.
+    defaults: dict[str, Any] = Field(default_factory=dict)
+    tests: Annotated[list[Any], Field(min_length=1)]
+
+
+@dataclass(frozen=True)
+class Test:
+    """`number` counts from 1, and each repeat has its own."""
+
+    number: int
+    title: str
+    procedure: BenchProcedure
+    stops_on_fail: bool
+
+
+@dataclass(frozen=True)
+class SequenceFile:
+    source: Source
+    name: str
+    tests: tuple[Test, ...]
+
+    @classmethod
+    def parse(cls, source: Source, bench: BenchFile) -> Self:
+        """Refuses whatever this bench could not carry out."""
+        keys = source.validate(SequenceKeys, source.data)
+        known = {name for procedure in PROCEDURES.values() for name in parameters_of(procedure)}
+        for name in keys.defaults:
+            if name not in known:
+                raise source.error(("defaults", name), unknown("parameter", name, known))
+        tests: list[Test] = []
+        for index, data in enumerate(keys.tests):
+            place = ("tests", index)
+            entry = {"procedure": data} if isinstance(data, str) else data
+            test = source.validate(TestKeys, entry, place)
+            procedure = _procedure(source, place, test, keys.defaults, bench)
+            stops = (test.on_fail or keys.on_fail) == "stop"
+            for turn in range(1, test.repeat + 1):
+                title = procedure.TITLE + (f", {turn} of {test.repeat}" if test.repeat > 1 else "")
+                tests.append(Test(len(tests) + 1, title, procedure, stops))
+        return cls(source, keys.name or source.name, tuple(tests))
+
+    @property
+    def roles(self) -> set[str]:
+        return {need.role for test in self.tests for need in test.procedure.needs()}
+
+
+def parameters_of(procedure: type[BenchProcedure]) -> dict[str, Parameter]:
+    """In the order of their declaration, the most general first."""
+    declared = (item for base in reversed(procedure.__mro__) for item in vars(base).items())
+    return {name: value for name, value in declared if isinstance(value, Parameter)}
+
+
+def describe_parameters(procedure: type[BenchProcedure]) -> list[dict[str, object]]:
+    """Each parameter's name and meaning, and its default as a sequence file would give it."""
+    defaults = procedure()
+    return [
+        {
+            "parameter": name,
+            "meaning": parameter.name,
+            "default": _written(getattr(defaults, name), parameter),
+            "choices": ", ".join(getattr(parameter, "choices", ())),
+        }
+        for name, parameter in parameters_of(procedure).items()
+    ]
+
+
+def _written(value: Any, parameter: Any) -> str | None:
+    if isinstance(value, tuple):
+        return f"[{', '.join(str(_written(item, parameter.item)) for item in value)}]"
+    if isinstance(value, float):
+        return amount(value, parameter.units or "")
+    return None if value is None else str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def _procedure(
+    source: Source, place: Place, keys: TestKeys, defaults: dict[str, Any], bench: BenchFile
+) -> BenchProcedure:
+    if keys.procedure not in PROCEDURES:
+        raise source.error((*place, "procedure"), unknown("procedure", keys.procedure, PROCEDURES))
+    kind = PROCEDURES[keys.procedure]
+    inherited = {name: value for name, value in defaults.items() if name in parameters_of(kind)}
+    try:
+        procedure = kind(bench, **(inherited | keys.parameters))
+        procedure.check_parameters()
+    except ParameterError as error:
+        if error.parameter in keys.parameters:
+            place = (*place, "parameters", str(error.parameter))
+        elif error.parameter in inherited:
+            place = ("defaults", str(error.parameter))
+        raise source.error(place, str(error)) from error
+    return procedure

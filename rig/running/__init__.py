@@ -1,0 +1,1 @@
+"""Planning, checking and carrying out runs, by hand or from the queue."""

@@ -1,0 +1,56 @@
+"""First contact: identify and read instruments, and change nothing."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import astuple, dataclass
+
+from instruments.bench import Bench
+from instruments.config.units import amount
+from instruments.errors import InstrumentError
+from instruments.readings import SWITCH, Identity, Reading
+from rig.reports.model import Table
+
+
+@dataclass(frozen=True)
+class Contact:
+    role: str
+    identity: Identity | None = None
+    readings: Sequence[Reading] = ()
+    error: InstrumentError | None = None
+
+    def document(self) -> dict[str, object]:
+        readings = [reading._asdict() for reading in self.readings]
+        return {**vars(self), "readings": readings, "error": self.error and str(self.error)}
+
+
+def contacts_table(contacts: Iterable[Contact], caption: str) -> Table:
+    rows = [
+        (
+            found.role,
+            ", ".join(filter(None, astuple(found.identity))) if found.identity else "NO ANSWER",
+            "\n".join(map(_worded, found.readings)),
+        )
+        for found in contacts
+    ]
+    return Table(caption, ("Role", "Instrument", "Reads"), rows)
+
+
+def _worded(reading: Reading) -> str:
+    channel, value, unit, flags, _ = reading
+    if value is None:
+        return f"{channel}: no value"
+    shown = ("on" if value else "off") if unit == SWITCH else amount(value, unit)
+    return f"{channel}: {shown}" + (f" (flagged: {', '.join(flags)})" if flags else "")
+
+
+def contact(bench: Bench, roles: Iterable[str], read: bool = False) -> list[Contact]:
+    contacts = []
+    for name in roles:
+        role = bench.roles[name]
+        try:
+            identity = role.identify()
+            # Measuring an assembly would regulate its parts.
+            readings = role.measure() if read and not role.spec.parts else []
+            contacts.append(Contact(name, identity, readings))
+        except InstrumentError as error:
+            contacts.append(Contact(name, error=error))
+    return contacts

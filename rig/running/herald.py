@@ -1,0 +1,112 @@
+"""Decides what is worth a notification, and words it."""
+
+from collections import Counter
+from contextlib import suppress
+from datetime import date
+from functools import partial
+
+from analysis.verdicts import Verdict, overall
+from instruments.config.bench_file import BenchFile
+from procedures.engine.logbook import Event, Kind
+from rig.running.notify import Notifier
+from rig.running.runner import Active
+from rig.storage import records, runs, schema
+from rig.storage.database import Database, StorageError
+from rig.storage.outbox import within
+from rig.storage.runs import LIVE, Status
+
+_DAY = 86_400.0
+_COUNTED = {
+    Kind.FAULT: "instrument faults",
+    Kind.RETRY: "retries",
+    Kind.GAP: "gaps",
+    Kind.CONDITION: "conditions not held",
+}
+_TITLES = {
+    Kind.INTERLOCK: "interlock",
+    Kind.STORAGE: "database",
+    Kind.FAULT: "instrument lost",
+    Kind.REMINDER: "still waiting for a person",
+}
+#: An instrument that comes and goes is reported once in this time.
+_SAME_FAULT = 6 * 3600.0
+
+
+def summary(database: Database, bench: str, since: float) -> str:
+    """What happened on a bench since then, and where its runs stand."""
+    state, lines = schema.states.c, []
+    unended = state.status.not_in([status.value for status in runs.ENDED])
+    ours = schema.runs.c.bench_name == bench
+    for run in runs.listing(database, ours, (state.utc >= since) | unended):
+        doing = run.live.get("waits_for") or run.live.get("title") or run.reason
+        mark = " (simulated)" if run.inputs.simulated else ""
+        lines.append(f"Run {run.id}{mark}, {run.inputs.sequence_name}: {run.status}. {doing}")
+        found = records.events(database, run.id, [Kind.EVALUATED, Kind.INTERLOCK, *_COUNTED])
+        recent = [event for event in found if event.stamp.utc >= since]
+        lines += [f"  {e.text}" for e in recent if e.kind is Kind.INTERLOCK or e.data.get("final")]
+        counts = Counter(_COUNTED[event.kind] for event in recent if event.kind in _COUNTED)
+        lines += [f"  {name}: {count}" for name, count in counts.items()]
+    return "\n".join(lines) or "Nothing has run, and nothing is queued."
+
+
+class Herald:
+    def __init__(self, notifier: Notifier) -> None:
+        self.notifier = notifier
+        self._summarised: date | None = None
+        self._faults: dict[str, float] = {}
+        self._verdicts: dict[int, Verdict] = {}
+
+    def attach(self, active: Active) -> None:
+        if not self.notifier.is_set_up:
+            return
+        self._faults = {}
+        stored = records.events(active.database, active.run.id, [Kind.EVALUATED])
+        self._verdicts = {event.data["test"]: Verdict(event.data["verdict"]) for event in stored}
+        active.station.recorder.on_event.append(partial(self._on_event, active))
+        if not active.run.inputs.rehearsal:
+            now = active.stage.clock.utc
+            active.station.on_cycle.append(
+                lambda: self.greet(active.database, active.job.bench, now())
+            )
+
+    def greet(self, database: Database, bench: BenchFile, now: float) -> None:
+        """Send the morning summary if it is due: once a day, as the working hours begin."""
+        hours = bench.keys.working_hours
+        local = hours.local(now)
+        latest = date.fromordinal(local.toordinal() - (local.time() < hours.start))
+        if self._summarised and latest > self._summarised and self.notifier.is_set_up:
+            text = "The database cannot be read. Readings are kept in the local journal."
+            with suppress(StorageError):
+                text = within(3.0, database, partial(summary, database, bench.name, now - _DAY))
+            self.notifier.send(f"{bench.name}: morning summary", text)
+        self._summarised = max(latest, self._summarised or latest)
+
+    def _on_event(self, active: Active, event: Event) -> None:
+        if event.kind is Kind.EVALUATED:
+            self._verdicts[event.data["test"]] = event.data["verdict"]
+        if title := self._title(active, event):
+            run = active.run
+            mark = "[SIMULATED] " if run.inputs.simulated else ""
+            body = f"{run.inputs.sequence_name}: {event.text}"
+            if event.kind in (Kind.PROMPT, Kind.REMINDER):
+                body += f"\nThe bench holds its set-points. Answer with: airrig answer {run.id} ..."
+            self.notifier.send(f"{mark}{run.inputs.bench_name}, run {run.id}: {title}", body)
+
+    def _title(self, active: Active, event: Event) -> str | None:
+        data = event.data
+        match event.kind:
+            case Kind.STATUS if data["status"] is Status.COMPLETED:
+                return f"finished, {overall(self._verdicts.values())}"
+            case Kind.STATUS if data["status"] not in LIVE or event.step:
+                return str(data["status"]) if data["status"] not in LIVE else "resumed"
+            case Kind.EVALUATED if data["final"] and data["verdict"] is not Verdict.PASS:
+                return "failed" if data["verdict"] is Verdict.FAIL else f"test {data['verdict']}"
+            case Kind.PROMPT if not active.stage.answers_prompts:
+                return "waiting for a person"
+            case Kind.SAFE if not data["reached"]:
+                return "the bench is NOT SAFE"
+            case Kind.FAULT:
+                if event.stamp.elapsed < self._faults.get(data["role"], 0.0):
+                    return None
+                self._faults[data["role"]] = event.stamp.elapsed + _SAME_FAULT
+        return _TITLES.get(event.kind)

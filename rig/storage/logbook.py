@@ -1,0 +1,102 @@
+"""A run's logbook in the database."""
+
+import math
+import time
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+from instruments.readings import Reading
+from procedures.engine.logbook import Event, Kind, Row, Stamp, Unreadable
+from rig.plain import plain, storable
+from rig.storage import records
+from rig.storage.batch import Batch
+from rig.storage.database import Database, StorageError
+from rig.storage.outbox import Outbox, within
+from rig.storage.runs import Run
+
+_READ_DEADLINE = 60.0
+
+
+class DatabaseLogbook:
+    """For the holder of `run`. With `gather`, commits are that many real seconds apart."""
+
+    def __init__(self, database: Database, run: Run, gather: float = 0.0) -> None:
+        self.outbox = Outbox(database, run.holder)
+        #: Gives the simulator's state, which must be stored in step with the readings.
+        self.simulator: Callable[[], Any] | None = None
+        self._database = database
+        self._gather = gather
+        self._due = 0.0
+        self._writable = True
+        self._batch = Batch(run.id, run.holder, run.batches + 1)
+        self._events, self._readings = run.events, run.readings
+        self._stamp = Stamp(run.elapsed, run.utc)
+        self._channels = {
+            (channel.role, channel.name, channel.unit): number
+            for number, channel in records.channels(database, run.id).items()
+        }
+
+    def add_event(self, event: Event) -> None:
+        """A status and an evaluation's checks go to their own tables in the same commit."""
+        self._events += 1
+        self._stamp = max(self._stamp, event.stamp)
+        data, text = plain(event.data), storable(event.text)
+        if event.kind is Kind.EVALUATED:
+            self._batch.results += [
+                {**check, "event": self._events, "position": position, "test": data["test"]}
+                for position, check in enumerate(data.pop("checks"))
+            ]
+        elif event.kind is Kind.STATUS:
+            self.set_state(status=data["status"], reason=text, held=data.get("held", False))
+        row = {"seq": self._events, "step": event.step, "kind": event.kind.value, "text": text}
+        self._batch.events.append(row | event.stamp._asdict() | {"data": data})
+
+    def add_readings(self, step: int, stamp: Stamp, role: str, readings: Sequence[Reading]) -> None:
+        rows, run, (elapsed, utc) = self._batch.readings, self._batch.run, stamp
+        self._stamp = max(self._stamp, stamp)
+        for name, value, unit, flags, status in readings:
+            channel = self._channels.get((role, name, unit)) or self._add_channel(role, name, unit)
+            if value is not None and not math.isfinite(value):
+                value, flags = None, (*flags, "no value")
+            marks = storable(",".join(flags)) if flags else ""
+            status = status if status.isprintable() else storable(status)
+            self._readings += 1
+            rows.append((run, step, self._readings, channel, elapsed, utc, value, marks, status))
+
+    def set_state(self, **columns: Any) -> None:
+        self._batch.state |= columns
+
+    def commit(self) -> bool:
+        return self.flush() if time.monotonic() >= self._due else self._writable
+
+    def flush(self) -> bool:
+        """Commit now."""
+        batch = self._batch
+        if is_filled := bool(batch.events or batch.readings or batch.state):
+            batch.state |= {"events": self._events, "readings": self._readings}
+            batch.state |= self._stamp._asdict()
+            if self.simulator:
+                batch.state["simulator"] = self.simulator()
+            self._batch = Batch(batch.run, batch.holder, batch.number + 1)
+        self._writable = self.outbox.send(batch if is_filled else None)
+        self._due = time.monotonic() + self._gather
+        return self._writable
+
+    def rows(self, steps: Sequence[int], role: str, channel: str) -> Sequence[Row]:
+        numbers = [number for key, number in self._channels.items() if key[:2] == (role, channel)]
+        if not steps or not numbers:
+            return []
+        self.flush()
+        if not self.outbox.drain():
+            raise Unreadable(self.outbox.trouble)
+        read = partial(records.rows, self._database, self._batch.run, steps, numbers)
+        try:
+            return within(_READ_DEADLINE, self._database, read)
+        except StorageError as error:
+            raise Unreadable(str(error)) from error
+
+    def _add_channel(self, role: str, name: str, unit: str) -> int:
+        number = self._channels[role, name, unit] = len(self._channels) + 1
+        self._batch.channels.append({"number": number, "role": role, "name": name, "unit": unit})
+        return number

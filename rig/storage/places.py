@@ -1,0 +1,45 @@
+"""Where this PC keeps locks and journals, and whether a path is on a network share."""
+
+import ctypes
+import os
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+import platformdirs
+
+_NETWORK_FILE_SYSTEMS = ("nfs", "cifs", "smb", "fuse.sshfs", "9p", "afs", "ceph", "fuse.gluster")
+_DRIVE_REMOTE = 4
+
+
+def journal_folder() -> Path:
+    return Path(os.environ.get("AIRRIG_STATE_DIR") or platformdirs.user_state_dir("airrig"))
+
+
+def lock_folder() -> Path:
+    """Shared by all users of the PC, since a service and a technician may both run airrig."""
+    if own := os.environ.get("AIRRIG_STATE_DIR"):
+        folder = Path(own, "locks")
+    elif sys.platform == "win32":
+        folder = platformdirs.site_data_path("airrig", appauthor=False) / "locks"
+    else:
+        folder = Path("/var/tmp/airrig-locks")
+    if not folder.is_dir():
+        folder.mkdir(parents=True, exist_ok=True)
+        with suppress(OSError):
+            folder.chmod(0o777)
+    return folder
+
+
+def is_on_network(path: Path, mounts: Path = Path("/proc/mounts")) -> bool:
+    if str(path).startswith(("\\\\", "//")):
+        return True
+    path = path.resolve()
+    if sys.platform == "win32":
+        return bool(ctypes.windll.kernel32.GetDriveTypeW(path.anchor) == _DRIVE_REMOTE)
+    kinds = {}
+    with suppress(OSError):
+        for _, point, kind, *_rest in map(str.split, mounts.read_text().splitlines()):
+            kinds[Path(point.replace("\\040", " "))] = kind
+    nearest = next((kinds[folder] for folder in path.parents if folder in kinds), "")
+    return nearest.startswith(_NETWORK_FILE_SYSTEMS)
