@@ -79,6 +79,8 @@ class WireDriver(Driver, Instrument):
     OPTIONS: ClassVar[type[Options]] = WireOptions
     #: Ends each request.
     TERMINATION: ClassVar[str] = "\n"
+    # pymeasure screens every attribute for the sake of dynamic properties, which we have none of.
+    __getattribute__ = object.__getattribute__
 
     def __init__(self, link: Link, options: Any) -> None:
         Instrument.__init__(self, link, options.driver, includeSCPI=False)

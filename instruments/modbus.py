@@ -2,18 +2,20 @@
 
 import math
 import struct
-from typing import Annotated, Any
+from typing import Annotated
 
 from pydantic import Field
-from pymodbus.exceptions import ModbusException
 from pymodbus.framer import FramerSocket
-from pymodbus.pdu import DecodePDU, ModbusPDU, bit_message, register_message
+from pymodbus.pdu import DecodePDU
 
 from instruments.errors import ReplyError
 from instruments.options import WireOptions
 from instruments.transport import Link
 
 _HEADER = 6  # transaction, protocol, length of the rest
+_COILS, _INPUTS, _HOLDING, _INPUT_REGISTERS, _WRITE_COIL, _WRITE_REGISTER = range(1, 7)
+_request = struct.Struct(">BHH").pack
+_single = struct.Struct(">f").unpack_from
 
 
 class ModbusOptions(WireOptions):
@@ -29,14 +31,21 @@ def _frame_end(data: bytes) -> int:
     return length if len(data) >= length else 0
 
 
-def float_at(registers: list[int], index: int) -> float | None:
+def float_at(registers: bytes, index: int) -> float | None:
     """An IEEE 754 single in two registers, high word first, to the digits that it holds."""
-    value = struct.unpack(">f", struct.pack(">HH", *registers[index : index + 2]))[0]
+    (value,) = _single(registers, 2 * index)
     return float(f"{value:.7g}") if math.isfinite(value) else None
 
 
+def words(registers: bytes) -> tuple[int, ...]:
+    return struct.unpack(f">{len(registers) // 2}H", registers)
+
+
 class Modbus:
-    """One unit's coils, inputs and registers, at their addresses on the wire."""
+    """One unit's coils, inputs and registers, at their addresses on the wire.
+
+    Registers come as their bytes, for `float_at` or `words`.
+    """
 
     def __init__(self, link: Link, unit_id: int) -> None:
         self._link = link
@@ -45,45 +54,45 @@ class Modbus:
         self._transaction = 0
 
     def coils(self, address: int, count: int) -> list[bool]:
-        return self._bits(bit_message.ReadCoilsRequest, address, count)
+        return self._bits(_COILS, address, count)
 
     def discrete_inputs(self, address: int, count: int) -> list[bool]:
-        return self._bits(bit_message.ReadDiscreteInputsRequest, address, count)
+        return self._bits(_INPUTS, address, count)
 
-    def holding_registers(self, address: int, count: int) -> list[int]:
-        return self._registers(register_message.ReadHoldingRegistersRequest, address, count)
+    def holding_registers(self, address: int, count: int) -> bytes:
+        return self._read(_HOLDING, address, count, 2 * count)
 
-    def input_registers(self, address: int, count: int) -> list[int]:
-        return self._registers(register_message.ReadInputRegistersRequest, address, count)
+    def input_registers(self, address: int, count: int) -> bytes:
+        return self._read(_INPUT_REGISTERS, address, count, 2 * count)
 
     def write_coil(self, address: int, on: bool) -> None:
-        self.exchange(bit_message.WriteSingleCoilRequest(address=address, bits=[on]), 4)
+        self._write(_request(_WRITE_COIL, address, 0xFF00 if on else 0))
 
-    def exchange(self, request: ModbusPDU, size: int) -> ModbusPDU:
-        """The reply to `request`, whose data must be `size` bytes long."""
+    def write_register(self, address: int, value: int) -> None:
+        self._write(_request(_WRITE_REGISTER, address, value))
+
+    def exchange(self, request: bytes) -> bytes:
+        """The reply to a function code with its data, in the same form."""
         self._transaction = self._transaction % 0xFFFF + 1
-        request.dev_id, request.transaction_id = self._unit_id, self._transaction
-        self._link.write_bytes(self._framer.buildFrame(request))
+        self._link.write_bytes(self._framer.encode(request, self._unit_id, self._transaction))
         frame = self._link.read_frame(_frame_end)
         _, unit_id, transaction, body = self._framer.decode(frame)
         if (unit_id, transaction) != (self._unit_id, self._transaction) or len(body) < 2:
             raise ReplyError(f"the reply belongs to another request: {frame[:16].hex(' ')}")
-        if body[0] == request.function_code | 0x80:
-            raise ReplyError(f"Modbus exception {body[1]} to function {request.function_code}")
-        try:
-            reply = self._framer.decoder.decode(body)
-        except ModbusException:
-            reply = None
-        if reply is None or body[0] != request.function_code or len(body) != size + 1:
-            raise ReplyError(f"malformed Modbus reply: {frame[:16].hex(' ')}")
-        return reply
+        if body[0] == request[0] | 0x80:
+            raise ReplyError(f"Modbus exception {body[1]} to function {request[0]}")
+        return body
 
-    def _bits(self, kind: Any, address: int, count: int) -> list[bool]:
-        reply = self.exchange(kind(address=address, count=count), 1 + (count + 7) // 8)
-        return list(reply.bits[:count])
+    def _write(self, request: bytes) -> None:
+        if (reply := self.exchange(request)) != request:
+            raise ReplyError(f"a Modbus write was not echoed: {reply[:16].hex(' ')}")
 
-    def _registers(self, kind: Any, address: int, count: int) -> list[int]:
-        registers = self.exchange(kind(address=address, count=count), 1 + 2 * count).registers
-        if len(registers) != count:
-            raise ReplyError(f"asked for {count} registers, got {len(registers)}")
-        return list(registers)
+    def _read(self, function: int, address: int, count: int, size: int) -> bytes:
+        reply = self.exchange(_request(function, address, count))
+        if (reply[0], reply[1], len(reply)) != (function, size, size + 2):
+            raise ReplyError(f"malformed Modbus reply: {reply[:16].hex(' ')}")
+        return reply[2:]
+
+    def _bits(self, function: int, address: int, count: int) -> list[bool]:
+        bits = int.from_bytes(self._read(function, address, count, (count + 7) // 8), "little")
+        return [bits >> position & 1 == 1 for position in range(count)]

@@ -1,8 +1,8 @@
 """Open a VISA resource and move bytes through it without ever blocking past a given time.
 
 pyvisa-py's own reads ignore their time-out while bytes trickle in, and spin once the peer has
-closed, as do its `clear()` and `flush()`. So a port only asks pyvisa for bytes that are
-already there, and never clears or flushes.
+closed, as do its `clear()` and `flush()`. So a port only asks for bytes that are already
+there, and never clears or flushes.
 """
 
 import errno
@@ -64,7 +64,7 @@ class Port:
 
 
 class SocketPort(Port):
-    """A pyvisa-py TCP socket."""
+    """The TCP socket that pyvisa-py has opened, used directly: its own write has no time-out."""
 
     is_stream = True
 
@@ -77,17 +77,17 @@ class SocketPort(Port):
         connection.getpeername()
         # Nagle's algorithm holds a query back for 40 ms after a write. The VISA attribute raises.
         connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        connection.setblocking(False)
 
     def send(self, data: bytes) -> None:
-        if not select.select([], [self.socket], [], 0)[1]:
+        if self.socket.send(data) < len(data):
             raise LinkError("the instrument has stopped taking data")
-        super().send(data)
 
     def receive(self, wait: float) -> bytes:
         if not select.select([self.socket], [], [], wait)[0]:
             return b""
-        if waiting := self.socket.recv(_CHUNK, socket.MSG_PEEK):
-            return self._read(len(waiting))
+        if data := self.socket.recv(_CHUNK):
+            return data
         raise LinkError("the instrument closed the connection")
 
 

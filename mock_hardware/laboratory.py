@@ -17,6 +17,7 @@ from mock_hardware.wire.hands import HandsWire
 
 #: The technician's name among the devices and ports. No role can have it.
 HANDS = "(hands)"
+_HANGS_UP = {FaultKind.DISCONNECT, FaultKind.REBOOT}
 
 
 class Laboratory:
@@ -66,7 +67,7 @@ class Laboratory:
         with self._lock:
             self.world.advance_to(self._now())
             faults = self._striking(wire.device)
-            if not wire.device.answers or faults & {FaultKind.DISCONNECT, FaultKind.REBOOT}:
+            if not wire.device.answers or faults & _HANGS_UP:
                 return None
             if FaultKind.TIMEOUT in faults:
                 return b"", b""

@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 from instruments.capabilities import Monitor
 from instruments.driver import WireDriver
-from instruments.modbus import Modbus, ModbusOptions, float_at
+from instruments.modbus import Modbus, ModbusOptions, float_at, words
 from instruments.readings import Identity, Reading, reading
 from instruments.transport import Link
 
@@ -73,5 +73,5 @@ class TeledyneT640(WireDriver, Monitor):
         return [reading(name, value, flags, status) for name, value in values.items()]
 
     def stored_parameters(self) -> dict[str, float]:
-        registers = self._modbus.holding_registers(0, _CALIBRATION_REGISTERS)
+        registers = words(self._modbus.holding_registers(0, _CALIBRATION_REGISTERS))
         return {f"register {address}": float(raw) for address, raw in enumerate(registers)}

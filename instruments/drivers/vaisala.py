@@ -10,7 +10,7 @@ from instruments.config import units
 from instruments.driver import WireDriver, number
 from instruments.errors import ReplyError
 from instruments.options import WireOptions
-from instruments.readings import Identity, Reading, reading
+from instruments.readings import QUANTITIES, Identity, Reading, reading
 
 # Per channel: its label, and the units that it may be shown in.
 _LABELS = {
@@ -62,5 +62,5 @@ class Vaisala(WireDriver, ClimateSensor):
             return reading(channel, None)
         if unit not in known_units:
             raise ReplyError(f"no '{label}=' with a known unit in {line!r}")
-        target = reading(channel, 0).unit
+        target = QUANTITIES[channel].unit
         return reading(channel, units.convert(number(digits), known_units[unit], target))

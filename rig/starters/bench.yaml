@@ -51,6 +51,7 @@ roles:
     driver: chroma-61600
     resource: TCPIP::mains.invalid::4001::SOCKET
     nominal_voltage: 230 V
+    poll: 2 min
     limits:
       voltage: [180 V, 260 V]
 
