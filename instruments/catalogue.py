@@ -1,5 +1,6 @@
 """The drivers that a bench file can name."""
 
+from instruments.aerosol import catalogue as aerosol
 from instruments.driver import Driver
 from instruments.drivers.adam import AdamRelays
 from instruments.drivers.alicat import AlicatController, AlicatMeter
@@ -11,6 +12,7 @@ from instruments.drivers.manual import Manual
 from instruments.drivers.teledyne_t640 import TeledyneT640
 from instruments.drivers.vaisala import Vaisala
 from instruments.drivers.weiss import WeissSimServ
+from instruments.gas import catalogue as gas
 
 DRIVERS: dict[str, type[Driver]] = {
     "adam-relays": AdamRelays,
@@ -24,4 +26,6 @@ DRIVERS: dict[str, type[Driver]] = {
     "teledyne-t640": TeledyneT640,
     "vaisala": Vaisala,
     "weiss-simserv": WeissSimServ,
+    **gas.DRIVERS,
+    **aerosol.DRIVERS,
 }

@@ -3,17 +3,8 @@
 A fitting is named with its device, as in `ams1.zero_air`.
 """
 
-from dataclasses import dataclass
-
-
-@dataclass(frozen=True)
-class Fitting:
-    """The technician's instructions. `{role}` is the device and `{value}` the fitting's value."""
-
-    fit: str
-    remove: str
-    by_valve: bool = False
-
+from instruments.quantities import aerosol, gas
+from instruments.quantities.kinds import Fitting
 
 FITTINGS = {
     "zero_air": Fitting(
@@ -53,4 +44,6 @@ FITTINGS = {
         "says. Then shut the pump off from the line and confirm at once.",
         "Vent {role}, open its inlet and reconnect its pump.",
     ),
+    **gas.FITTINGS,
+    **aerosol.FITTINGS,
 }

@@ -3,6 +3,10 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from instruments.quantities import aerosol, gas
+from instruments.quantities.kinds import SWITCH as SWITCH
+from instruments.quantities.kinds import Quantity as Quantity
+
 #: The conditions of every `standard_flow`, whatever reference the instrument itself uses.
 STANDARD_KELVIN = 273.15
 STANDARD_HPA = 1013.25
@@ -27,19 +31,6 @@ class Identity:
     firmware: str = ""
 
 
-@dataclass(frozen=True)
-class Quantity:
-    """A channel or setting. The range catches slips of the finger in typed values."""
-
-    label: str
-    unit: str
-    lowest: float = -1e9
-    highest: float = 1e9
-
-
-#: The unit of a setting that is either on or off.
-SWITCH = "on/off"
-
 QUANTITIES = {
     "temperature": Quantity("temperature", "degC", -80, 200),
     "humidity": Quantity("relative humidity", "%", 0, 100),
@@ -63,6 +54,8 @@ QUANTITIES = {
     "sample_temperature": Quantity("temperature in the measuring section", "degC"),
     "sample_humidity": Quantity("sample humidity", "%"),
     "inlet_temperature": Quantity("inlet temperature", "degC"),
+    **gas.QUANTITIES,
+    **aerosol.QUANTITIES,
 }
 
 

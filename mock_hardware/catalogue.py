@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
+from mock_hardware.aerosol import catalogue as aerosol
+from mock_hardware.gas import catalogue as gas
 from mock_hardware.model.climate import Chamber, HumidAir, MixedAir, Probe
 from mock_hardware.model.device import Device
 from mock_hardware.model.flow import FlowController, FlowMeter
@@ -10,14 +12,12 @@ from mock_hardware.model.monitor import Monitor
 from mock_hardware.model.switching import Relays, Supply
 from mock_hardware.wire.adam import AdamWire
 from mock_hardware.wire.alicat import AlicatWire
-from mock_hardware.wire.base import Wire
+from mock_hardware.wire.base import StandIn
 from mock_hardware.wire.bayern_hessen import BayernHessenWire
 from mock_hardware.wire.supplies import ChromaWire, KeysightWire
 from mock_hardware.wire.teledyne_t640 import T640Wire
 from mock_hardware.wire.vaisala import VaisalaWire
 from mock_hardware.wire.weiss import WeissWire
-
-StandIn = tuple[type[Device], type[Wire] | None]
 
 _BY_DRIVER: dict[str, StandIn] = {
     "adam-relays": (Relays, AdamWire),
@@ -30,6 +30,8 @@ _BY_DRIVER: dict[str, StandIn] = {
     "teledyne-t640": (Monitor, T640Wire),
     "vaisala": (Probe, VaisalaWire),
     "weiss-simserv": (Chamber, WeissWire),
+    **gas.BY_DRIVER,
+    **aerosol.BY_DRIVER,
 }
 
 _BY_KIND: dict[str, type[Device]] = {
@@ -40,6 +42,8 @@ _BY_KIND: dict[str, type[Device]] = {
     "humidifier": HumidAir,
     "monitor": Monitor,
     "power_source": Supply,
+    **gas.BY_KIND,
+    **aerosol.BY_KIND,
 }
 
 

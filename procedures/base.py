@@ -14,7 +14,7 @@ from instruments.errors import LimitError, unknown
 from instruments.options import unit_of
 from instruments.readings import Reading
 from procedures.engine.conductor import Conductor
-from procedures.engine.logbook import Event, Kind, Logbook, Stamp
+from procedures.engine.logbook import Event, Kind, Readable, Stamp
 from procedures.engine.progress import Progress
 from procedures.engine.prompts import Command, Order
 from procedures.engine.signals import Interrupted
@@ -119,8 +119,11 @@ class BenchProcedure(Procedure, ABC):
         station.acquisition.use([*(n.role for n in self.needs()), *self.bench.valves.values()])
         Conductor(station, test, self.steps()).run()
 
-    def evaluate(self, log: Logbook, progress: Progress, test: int) -> list[Check]:
-        return self.judge(Record(log, progress, test, self.bench, self.steps()))
+    def recorded(self, log: Readable, progress: Progress, test: int) -> Record:
+        return Record(log, progress, test, self.bench, self.steps())
+
+    def evaluate(self, log: Readable, progress: Progress, test: int) -> list[Check]:
+        return self.judge(self.recorded(log, progress, test))
 
     def startup(self) -> None:
         self.check_parameters()

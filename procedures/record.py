@@ -9,7 +9,7 @@ from analysis.conditions import first_breach
 from analysis.samples import Samples
 from analysis.verdicts import Check, Verdict
 from instruments.config.bench_file import BenchFile
-from procedures.engine.logbook import Logbook
+from procedures.engine.logbook import Readable
 from procedures.engine.progress import Attempt, Outcome, Progress
 from procedures.engine.readback import valid_samples
 from procedures.steps.base import Band, Step
@@ -26,10 +26,10 @@ class Record:
     """Steps are named as in the procedure. Superseded, skipped and unfinished ones are empty."""
 
     def __init__(
-        self, log: Logbook, progress: Progress, test: int, bench: BenchFile, steps: Sequence[Step]
+        self, log: Readable, progress: Progress, test: int, bench: BenchFile, steps: Sequence[Step]
     ) -> None:
         self._log = log
-        self._progress = progress
+        self.progress = progress
         self._test = test
         self._bench = bench
         self.steps = {step.name: step for step in steps}
@@ -37,18 +37,18 @@ class Record:
 
     def attempt(self, name: str) -> Attempt | None:
         """The attempt that finished the step."""
-        attempt = self._progress.finished(self._test, name)
+        attempt = self.progress.finished(self._test, name)
         return attempt if attempt and attempt.outcome is not Outcome.SKIPPED else None
 
     def samples(self, name: str, role: str, channel: str) -> Samples:
         step = self.steps[name]
-        attempts = self._progress.live(self._test, name) if self.attempt(name) else []
+        attempts = self.progress.live(self._test, name) if self.attempt(name) else []
         if not isinstance(step, Measure):
-            return valid_samples(self._log, self._progress, attempts, (role, channel))
+            return valid_samples(self._log, self.progress, attempts, (role, channel))
         window = step.duration + step.interval(self._bench, role) / 2
         return valid_samples(
             self._log,
-            self._progress,
+            self.progress,
             attempts,
             (role, channel),
             step.accepts,
@@ -78,7 +78,7 @@ class Record:
         return check
 
     def _on_conduct(self, device: str, ignoring: Collection[str]) -> Iterator[Objection]:
-        for attempt in self._progress.attempts:
+        for attempt in self.progress.attempts:
             if attempt.test != self._test or not attempt.finished or attempt.name in ignoring:
                 continue
             assert attempt.end is not None

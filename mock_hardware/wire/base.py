@@ -3,6 +3,8 @@
 from abc import ABC, abstractmethod
 from typing import Any, ClassVar
 
+from mock_hardware.model.device import Device
+
 
 class Wire(ABC):
     #: Whether `corrupt` is possible.
@@ -29,6 +31,10 @@ class Wire(ABC):
     def corrupt(self, reply: bytes) -> bytes:
         """A change to a value that only the checksum betrays."""
         return reply
+
+
+#: A driver's model, and its protocol if it has a connection.
+StandIn = tuple[type[Device], type[Wire] | None]
 
 
 class LineWire(Wire):

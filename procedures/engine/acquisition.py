@@ -9,6 +9,7 @@ from instruments.bench import Bench
 from instruments.config.units import duration
 from instruments.errors import InstrumentError
 from instruments.polling import Poller
+from instruments.readings import Reading
 from procedures.engine.health import Health, Polled
 from procedures.engine.logbook import Kind, Stamp
 from procedures.engine.recorder import Recorder
@@ -29,6 +30,8 @@ class Acquisition:
         #: Why the bench can no longer be trusted to be as it was set.
         self.disturbance = ""
         self.on_poll: list[Callable[[Polled, float], None]] = []
+        #: Per role, what turns a poll into the readings that are logged and followed.
+        self.corrections: dict[str, Callable[[list[Reading]], list[Reading]]] = {}
         self._poller = poller
         self._roles: list[str] = []
         self._interval: dict[str, float] = {}
@@ -131,6 +134,8 @@ class Acquisition:
             if troubles and health.lost_since is None and name not in self.silent:
                 self.recorder.note(Kind.RETRY, f"{name}: {troubles[-1]}", role=name)
             self.regain(name)
+        if correct := self.corrections.get(name):
+            polled.readings = correct(polled.readings)
         self.bench.last_poll[name] = polled.readings
         self.recorder.add(step, stamp, name, polled.readings)
         if polled.forgotten is not None:

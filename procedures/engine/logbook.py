@@ -12,6 +12,7 @@ from instruments.readings import Reading
 class Kind(StrEnum):
     STATUS = "status"
     IDENTITY = "identity"
+    CALIBRATION = "calibration"
     TEST_STARTED = "test_started"
     TEST_ENDED = "test_ended"
     EVALUATED = "evaluated"
@@ -61,7 +62,12 @@ class Unreadable(Exception):
     """What was written cannot be read back now."""
 
 
-class Logbook(Protocol):
+class Readable(Protocol):
+    def rows(self, steps: Sequence[int], role: str, channel: str) -> Sequence[Row]:
+        """One channel's readings in these steps, oldest first. It may raise `Unreadable`."""
+
+
+class Logbook(Readable, Protocol):
     def add_event(self, event: Event) -> None: ...
 
     def add_readings(
@@ -70,9 +76,6 @@ class Logbook(Protocol):
 
     def commit(self) -> bool:
         """Make what was added durable. False if that is not possible now."""
-
-    def rows(self, steps: Sequence[int], role: str, channel: str) -> Sequence[Row]:
-        """One channel's readings in these steps, oldest first. It may raise `Unreadable`."""
 
 
 class MemoryLogbook:

@@ -65,6 +65,8 @@ class Progress:
         self.setpoints: Settings = {}
         self.fitted: Fitted = {}
         self.serials: dict[str, str] = {}
+        #: The calibration in force, by role and channel.
+        self.calibrations: dict[tuple[str, str], Mapping[str, Any]] = {}
         self.tests_started: set[int] = set()
         self.tests_ended: set[int] = set()
         #: The positions in the bench file of the interlocks that are tripped.
@@ -116,6 +118,8 @@ class Progress:
                 self.fitted = data["fitted"]
             case Kind.IDENTITY:
                 self.serials[data["role"]] = data["serial"]
+            case Kind.CALIBRATION:
+                self.calibrations[data["role"], data["channel"]] = data
             case Kind.TEST_STARTED:
                 self.tests_started.add(data["test"])
             case Kind.TEST_ENDED:

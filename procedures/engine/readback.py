@@ -5,12 +5,12 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from analysis.samples import Samples
-from procedures.engine.logbook import Logbook
+from procedures.engine.logbook import Readable
 from procedures.engine.progress import Attempt, Progress
 
 
 def valid_samples(
-    log: Logbook,
+    log: Readable,
     progress: Progress,
     attempts: Sequence[Attempt],
     key: tuple[str, str],

@@ -9,7 +9,17 @@ import typer
 
 from instruments.errors import InputError
 from rig import __version__
-from rig.cli import evaluate, output, preparing, queueing, reviewing, running, simulating, steering
+from rig.cli import (
+    evaluate,
+    gas,
+    output,
+    preparing,
+    queueing,
+    reviewing,
+    running,
+    simulating,
+    steering,
+)
 
 app = typer.Typer(
     help="Test-bench software for air-quality and aerosol laboratories. Try: airrig demo",
@@ -18,7 +28,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for group in (simulating, preparing, running, steering, reviewing, queueing):
+for group in (simulating, preparing, running, steering, reviewing, queueing, gas):
     app.add_typer(group.app)
 app.add_typer(evaluate.app, name="evaluate")
 

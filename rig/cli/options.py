@@ -18,6 +18,10 @@ ScenarioPath = Annotated[Path | None, Option("--scenario", help="Simulated truth
 Seed = Annotated[int | None, Option("--seed", min=0, max=2**62, help="Of the simulated noise.")]
 Operator = Annotated[str | None, Option("--operator", help="Who does it. Default: the login name.")]
 Out = Annotated[Path, Option("--out", help="The file to write.")]
+Hints = Annotated[
+    list[str] | None,
+    Option("--read", metavar="KEY=VALUE", help="Settle how a table is read. May be repeated."),
+]
 ReportPath = Annotated[Path | None, Option("--report", help="Write a report to this file.")]
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from pathlib import Path
 
 from analysis.errors import DataError
@@ -14,9 +15,11 @@ from rig.reports import model
 from rig.tables.table import Table, read_table
 
 
-def evaluate_ilc(path: Path, reference_lab: str | None = None) -> Outcome:
-    table = read_table(path, ("gas", "run", "lab", "unit", "x1", "u", "U"))
-    results = [result for line in table.rows if (result := _reported(table, line))]
+def evaluate_ilc(
+    path: Path, reference_lab: str | None = None, hints: Sequence[str] = ()
+) -> Outcome:
+    table = read_table(path, ("gas", "run", "lab", "unit", "x1", "u", "U"), hints)
+    results = [result for line in table.lines if (result := _reported(table, line))]
     labs = {result.lab for result in results}
     if not results or reference_lab not in (None, *labs):
         cause = unknown("laboratory", reference_lab, labs) if results else "it holds no results."
@@ -39,6 +42,7 @@ def evaluate_ilc(path: Path, reference_lab: str | None = None) -> Outcome:
         {"scores": scores, "runs": levels},
         [summary],
         lambda: model.Report("Inter-laboratory comparison", sections),
+        notes=table.notes,
     )
 
 

@@ -11,9 +11,10 @@ from instruments.config.bench_file import BenchFile, Format
 from instruments.config.source import Place, Section, Source
 from instruments.config.units import Seconds, SecondsOrZero, in_unit
 from instruments.errors import unknown
-from mock_hardware.catalogue import StandIn, stand_in
+from mock_hardware.catalogue import stand_in
 from mock_hardware.faults import Fault, FaultKind
 from mock_hardware.model.device import Truth
+from mock_hardware.wire.base import StandIn
 
 _REBOOT_TAKES = 60.0
 

@@ -1,25 +1,28 @@
 """The report of one run."""
 
 from procedures.engine.logbook import Kind
-from procedures.engine.progress import Progress
-from rig.files.job import Job
+from rig.reports.field import of_run as field
+from rig.reports.gas import of_run as gas
 from rig.reports.model import Block, Listing, Report, Section, Table, Text
+from rig.reports.sampler import of_run as sampler
 from rig.reports.timelines import timeline
 from rig.reports.wording import NOTABLE, checks_table, events_table, facts
-from rig.storage import records
+from rig.running.stored import StoredRun
 from rig.storage.database import Database
 from rig.storage.runs import Run
 
 
 def run_report(database: Database, run: Run) -> Report:
-    events, results = records.events(database, run.id), records.results(database, run.id)
-    attempts, inputs = Progress(events).attempts, run.inputs
+    stored = StoredRun(database, run)
+    events, results = stored.events, stored.results
+    attempts, inputs = stored.progress.attempts, run.inputs
     sections = [Section("Summary", [facts(run), checks_table(r.check for r in results)])]
-    for test in Job.of(inputs).sequence.tests:
+    for test in stored.job.sequence.tests:
         checks = [result.check for result in results if result.test == test.number]
         figure = timeline(database, run.id, test, [a for a in attempts if a.test == test.number])
         blocks: list[Block] = [checks_table(checks) if checks else Text("Not evaluated.")]
         sections.append(Section(test.title, [*blocks, *filter(None, [figure])]))
+    sections += [*field.sections(stored), *gas.sections(stored), *sampler.sections(stored)]
     identities = {e.data["role"]: e.data for e in events if e.kind is Kind.IDENTITY}
     keys = ("role", "model", "serial", "firmware")
     record: list[Block] = [

@@ -24,6 +24,7 @@ from rig import __version__
 from rig.files.job import Job
 from rig.plain import plain
 from rig.running.awake import awake
+from rig.running.calibrations import apply_calibrations
 from rig.running.conduct import Conduct
 from rig.running.contact import contact
 from rig.running.simulation import SimulatedTechnician
@@ -212,6 +213,7 @@ class Runner:
             )
             for role in job.roles:
                 station.acquisition.note_identity(role)
+            apply_calibrations(self.database, run, job, station)
             station.check_fittings = used_since
             conduct.run()
 

@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -22,6 +22,16 @@ class Table:
     name: str
     header: list[str]
     rows: dict[int, list[str]]
+    #: What was read and how, for the user.
+    notes: tuple[str, ...] = ()
+
+    @property
+    def lines(self) -> list[int]:
+        """The numbers of the lines that hold data."""
+        return list(self.rows)
+
+    def has(self, column: str) -> bool:
+        return column.lower() in map(str.lower, self.header)
 
     def error(self, line: object, cause: str) -> InputError:
         return InputError(f"{self.name}, line {line}: {cause}.")
@@ -47,8 +57,10 @@ class Table:
         return float(text.replace(",", "."))
 
 
-def read_table(path: Path, wanted: Collection[str]) -> Table:
+def read_table(path: Path, wanted: Collection[str], hints: Sequence[str] = ()) -> Table:
     """The header is the first line that holds the `wanted` columns, with whichever separator."""
+    if hints:
+        raise InputError(f"--read {hints[0]}: no such hint is known.")
     text = decode(read_bytes(path, MOST_BYTES), str(path))
     for separator in ",;\t|":
         reader = csv.reader(io.StringIO(text), delimiter=separator)

@@ -2,7 +2,8 @@
 
 import typer
 
-from rig.cli.evaluate import ilc
+from rig.cli.evaluate import calibration, en14793, equivalence, ilc, sampler
 
 app = typer.Typer(help="Evaluate files. It needs no bench and no database.", no_args_is_help=True)
-app.add_typer(ilc.app)
+for kind in (ilc, calibration, sampler, equivalence, en14793):
+    app.add_typer(kind.app)

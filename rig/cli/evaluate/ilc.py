@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from rig.cli.evaluate.deliver import deliver
-from rig.cli.options import Db, Json, ReportPath
+from rig.cli.options import Db, Hints, Json, ReportPath
 
 app = typer.Typer()
 
@@ -17,6 +17,7 @@ def ilc(
     reference_lab: Annotated[
         str | None, typer.Option(help="Whose values are assigned. Default: the robust consensus.")
     ] = None,
+    hints: Hints = None,
     report: ReportPath = None,
     as_json: Json = False,
     db: Db = None,
@@ -24,4 +25,4 @@ def ilc(
     """Score an inter-laboratory comparison: z', En and the seven categories."""
     from rig.evaluations.ilc import evaluate_ilc
 
-    deliver(evaluate_ilc(file, reference_lab), as_json, report)
+    deliver(evaluate_ilc(file, reference_lab, hints or ()), as_json, report)

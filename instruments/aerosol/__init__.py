@@ -1,0 +1,1 @@
+"""Capabilities and drivers for aerosol generation, sizing and weighing."""

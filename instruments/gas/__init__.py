@@ -1,0 +1,1 @@
+"""Capabilities and drivers for gas generation and analysis."""

@@ -1,0 +1,1 @@
+"""The channels, settings and fittings that each subject adds to the general ones."""

@@ -1,0 +1,1 @@
+"""Models and protocols for aerosol generation, sizing and weighing."""

@@ -1,0 +1,1 @@
+"""Models and protocols for gas generation and analysis."""

@@ -1,0 +1,7 @@
+"""The stand-ins for gas generation and analysis."""
+
+from mock_hardware.model.device import Device
+from mock_hardware.wire.base import StandIn
+
+BY_DRIVER: dict[str, StandIn] = {}
+BY_KIND: dict[str, type[Device]] = {}

@@ -1,0 +1,1 @@
+"""The procedures of EN 13205-2."""

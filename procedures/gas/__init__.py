@@ -1,0 +1,1 @@
+"""The procedures of gas comparisons and calibrations."""

@@ -1,0 +1,5 @@
+"""`airrig evaluate calibration`."""
+
+import typer
+
+app = typer.Typer()

@@ -1,0 +1,5 @@
+"""`airrig evaluate en14793`."""
+
+import typer
+
+app = typer.Typer()

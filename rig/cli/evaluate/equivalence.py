@@ -1,0 +1,5 @@
+"""`airrig evaluate equivalence`."""
+
+import typer
+
+app = typer.Typer()

@@ -1,0 +1,5 @@
+"""`airrig evaluate sampler`."""
+
+import typer
+
+app = typer.Typer()

@@ -1,0 +1,5 @@
+"""Commands around gas comparisons and calibrations."""
+
+import typer
+
+app = typer.Typer()

@@ -1,0 +1,1 @@
+"""Reports on EN 16450's field tests."""
