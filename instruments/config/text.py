@@ -28,7 +28,7 @@ def read_bytes(path: Path, most: int) -> bytes:
 
 
 def encoding_of(data: bytes) -> str:
-    """The encoding that the bytes mark or betray; Windows-1252 where they are not Unicode."""
+    """The encoding that the bytes mark or betray; a code page where they are not Unicode."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
@@ -38,8 +38,19 @@ def encoding_of(data: bytes) -> str:
     try:
         data.decode("utf-8")
     except UnicodeDecodeError:
-        return "cp1252"
+        return _code_page(data)
     return "utf-8"
+
+
+def _code_page(data: bytes) -> str:
+    """A table has too few letters to tell code pages apart, unless it rules Windows-1252 out."""
+    if not any(byte in data for byte in b"\x81\x8d\x8f\x90\x9d"):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    pages = ["cp1250", "cp1251", "cp850", "cp932", "cp950", "gbk"]
+    best = from_bytes(data[: 2**20], cp_isolation=pages).best()
+    return best.encoding if best else "cp850"
 
 
 def decode(data: bytes, name: str, encoding: str | None = None) -> str:
@@ -47,6 +58,7 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> str:
     encoding = encoding or encoding_of(data)
     try:
         text = data.decode(encoding)
-    except (UnicodeDecodeError, LookupError) as error:
+    except (UnicodeError, LookupError) as error:
         raise InputError(f"{name}: is not text in {encoding}. Save it as UTF-8.") from error
-    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.lstrip("\ufeff").rstrip("\x1a")
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
