@@ -46,6 +46,8 @@ def leak_from_pressure_rise(
         return limit.check(device, None).overruled(Verdict.INVALID, reason)
     beyond = np.flatnonzero(P - P[0] > limits.LEAK_RISE_SHARE * vacuum)
     last = max(1, beyond[0] - 1) if len(beyond) else len(P) - 1
+    while len(beyond) and last > 1 and P[last] == P[last - 1]:
+        last -= 1  # a gauge that stalled would flatter the leak
     delta_P, delta_t = float(P[last] - P[0]), float(t[last] - t[0]) / 60
     P_0 = ambient if P_0_is_ambient else float(P[0])
     V_L = delta_P * V_sys / (P_0 * delta_t)

@@ -64,6 +64,8 @@ class FlowMeter(Device):
             celsius, hpa = monitor.surroundings + truth.warmer_by_k, hpa - truth.pressure_drop_hpa
             normal = monitor.inlet_flow() * to_normal(monitor.surroundings, ROOM_HPA)
         noise = truth.noise_percent * self.noise.normal(self.world.time)
+        celsius += 0.03 * self.noise.normal(self.world.time, 1)
+        hpa += 0.05 * self.noise.normal(self.world.time, 2)
         return self.frame(normal * (1 + (truth.error_percent + noise) / 100), celsius, hpa)
 
     @staticmethod

@@ -18,6 +18,7 @@ from procedures.steps.measuring import Ramp
 from procedures.steps.setting import Arrange, Set
 
 DRY, HUMID = limits.HUMIDITIES
+_RAMP_STEP = 60.0  # s between set-points, however seldom the source is otherwise polled
 _PLATEAUS = ("40 % before", "90 %", "40 % after")
 
 
@@ -105,6 +106,7 @@ class HumidityDependence(LaboratoryTest):
             3600 * abs(end - start) / self.rate,
             conditions=self.conditions(self._bands(start, end - start), self.fitted),
             accepts=CHECK_MODES,
+            every={self.source: _RAMP_STEP},
             role=self.source,
             setting="humidity",
             start=start,

@@ -1,6 +1,5 @@
 """One role's polls, and what they tell of its health."""
 
-import math
 from dataclasses import dataclass, field
 
 from instruments.errors import InstrumentError
@@ -9,6 +8,8 @@ from instruments.role import Role
 
 #: Settings are read back this often, and after every reconnection.
 VERIFY_EVERY = 600.0
+#: While a role is polled quickly, this many equal polls count as frozen too.
+FROZEN_POLLS = 60
 
 
 @dataclass
@@ -30,6 +31,7 @@ class Health:
         self._verified_contact = role.contacts
         self._values: list[float | None] = []
         self._changed = now
+        self._repeats = 0
 
     def poll(self, now: float) -> Polled:
         """Read the instrument. This runs on a polling thread."""
@@ -46,10 +48,20 @@ class Health:
         self._verified_contact = self.role.contacts
         return names
 
+    @property
+    def may_be_frozen(self) -> bool:
+        """Its last poll repeated the one before, and it is too early to tell."""
+        is_watched = self.role.spec.options.frozen_after is not None
+        return is_watched and self._repeats > 0 and self.lost_since is None
+
     def frozen_since(self, readings: list[Reading], now: float) -> float | None:
         """When the values last changed, if not one of them has for `frozen_after`."""
         values = [reading.value for reading in readings]
+        self._repeats += 1
         if values != self._values:
-            self._values, self._changed = values, now
-        patience = self.role.spec.options.frozen_after or math.inf
-        return self._changed if now - self._changed >= patience else None
+            self._values, self._changed, self._repeats = values, now, 0
+        spec = self.role.spec
+        if not (patience := spec.options.frozen_after):
+            return None
+        polls = max(FROZEN_POLLS, patience / spec.poll)
+        return self._changed if now - self._changed >= patience or self._repeats >= polls else None

@@ -165,6 +165,20 @@ class Station:
         self.note(Kind.SAFE, "; ".join(map(str, results)) or "nothing to set", reached=reached)
         return results
 
+    def leave_safe(self) -> None:
+        """Keep at an instrument that is out of reach, until patience ends or an order comes."""
+        give_up = self.now() + self.bench.file.keys.patience
+        if not any(result.problem for result in self.make_safe()):
+            return
+        while (retry := self.now() + _LONGEST_CYCLE) <= give_up:
+            while self.now() < retry - EPSILON:
+                if any(supervisor() for supervisor in self.supervisors):
+                    return
+                self.recorder.wait(retry)
+            if not any(result.problem for result in self.bench.make_safe()):
+                self.make_safe()
+                return
+
     def _obey(self, order: Order) -> None:
         command, who = order
         if command in (Command.INTERRUPT, Command.STOP):

@@ -56,7 +56,7 @@ class Measure(Step):
         )
 
     def intervals(self, bench: BenchFile) -> Mapping[str, float]:
-        roles = bench.with_parts(role for role, _ in self.channels)
+        roles = bench.with_parts([*(role for role, _ in self.channels), *self.every])
         return {role: self.interval(bench, role) for role in roles}
 
     def foresee(self, outlook: Outlook) -> str:
@@ -83,12 +83,15 @@ class Measure(Step):
         bench, acquisition = station.bench.file, station.acquisition
         acquisition.verify()
         station.heed()
+        end, cycles = station.now() + EPSILON, station.cycles()
+        while any(acquisition.health[role].may_be_frozen for role, _ in self.channels):
+            next(cycles)
         short = {
             role
             for role, channel in self.channels
             if not bench.roles[role].is_manual
             and role not in self.silent
-            and len(station.recorder.trails[role, channel])
+            and sum(time <= end for time, _ in station.recorder.trails[role, channel])
             < self.coverage * self.expected_count(bench, role) - EPSILON
         }
         # A lost actuator may have forgotten its settings, which shows only once it is back.

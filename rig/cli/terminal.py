@@ -13,7 +13,7 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
 from procedures.engine.logbook import Event, Kind
 from procedures.engine.prompts import Answer, Command, Order, Prompt
 from rig.cli.output import errors, printable, tell
-from rig.running.runner import Active
+from rig.running.shift import Active
 
 _SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
 _REFRESH = 0.2

@@ -57,7 +57,7 @@ class Conduct:
         except BaseException as error:
             status, reason, held = Status.INTERRUPTED, f"unexpected error: {error!r}", True
             details = {"traceback": traceback.format_exc()}
-        self._station.make_safe()
+        self._station.leave_safe()
         self._station.acquisition.finish()
         if status is Status.COMPLETED:
             self._await_database()

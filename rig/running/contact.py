@@ -4,10 +4,21 @@ from collections.abc import Iterable, Sequence
 from dataclasses import astuple, dataclass
 
 from instruments.bench import Bench
+from instruments.capabilities import Monitor
 from instruments.config.units import amount
-from instruments.errors import InstrumentError
+from instruments.errors import InputError, InstrumentError, SwappedError
 from instruments.readings import SWITCH, Identity, Reading
+from rig.files.job import Job
 from rig.reports.model import Table
+from rig.running.stage import Stage
+
+
+class NotReady(InputError):
+    """An instrument does not answer, or is not the one that the run began with."""
+
+    def __init__(self, message: str, swapped: bool) -> None:
+        super().__init__(message)
+        self.swapped = swapped
 
 
 @dataclass(frozen=True)
@@ -54,3 +65,21 @@ def contact(bench: Bench, roles: Iterable[str], read: bool = False) -> list[Cont
         except InstrumentError as error:
             contacts.append(Contact(name, error=error))
     return contacts
+
+
+def identify(job: Job, stage: Stage, resuming: bool) -> None:
+    """A run that is under way goes on without a monitor, which may just be without power."""
+    errors = [
+        found.error
+        for found in contact(stage.bench, job.roles)
+        if found.error
+        and (
+            isinstance(found.error, SwappedError)
+            or not (resuming and job.bench.roles[found.role].provides(Monitor))
+        )
+    ]
+    if errors:
+        swapped = any(isinstance(error, SwappedError) for error in errors)
+        mend = "Put the right instrument back" if swapped else "Check power, cable and address"
+        lines = [*(f"{error}." for error in errors), f"{mend}. `airrig check` tries them all."]
+        raise NotReady("\n".join(lines), swapped)

@@ -9,7 +9,7 @@ from analysis.verdicts import Verdict, overall
 from instruments.config.bench_file import BenchFile
 from procedures.engine.logbook import Event, Kind
 from rig.running.notify import Notifier
-from rig.running.runner import Active
+from rig.running.shift import Active
 from rig.storage import records, runs, schema
 from rig.storage.database import Database, StorageError
 from rig.storage.outbox import within

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from instruments.config.bench_file import BenchFile
 from instruments.config.source import Source
+from procedures.engine.prompts import Command, Order
 from rig.files.job import Job
 from rig.files.scenario import Scenario
 from rig.files.sequence import SequenceFile
@@ -48,3 +49,36 @@ def rehearse(folder, bench, sequence, scenario="", seed=0, **runner_options):
             job_of(bench, sequence, scenario, seed)
         )
         return Rehearsed(StoredRun(database, run))
+
+
+def resume(folder, number=1, **runner_options):
+    with Database(folder / "airrig.db") as database:
+        run = Runner(database, "tester", **runner_options).resume(number)
+        return Rehearsed(StoredRun(database, run))
+
+
+class Meddler:
+    """An observer that acts once at each given elapsed time: by an order, or by a function of
+    the run in progress. Afterwards, `world` is the simulator's truth."""
+
+    def __init__(self, actions=()):
+        self._actions = sorted(dict(actions).items())
+
+    def attach(self, active):
+        self.active, self.world = active, active.stage.laboratory and active.stage.laboratory.world
+        active.station.supervisors.append(self._act)
+
+    def _act(self):
+        if not self._actions or self.active.station.now() < self._actions[0][0]:
+            return None
+        action = self._actions.pop(0)[1]
+        if isinstance(action, str):
+            return Order(Command(action), "tester")
+        action(self.active)
+        return None
+
+
+def is_safe(world):
+    chamber, relays = world.devices["chamber"].state, world.devices["valves"].state["relays"]
+    at_ambient = chamber["temperature"] == 21 and not chamber["humidity_control"]
+    return at_ambient and world.devices["mains"].volts == 230 and not any(relays)

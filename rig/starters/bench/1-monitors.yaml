@@ -21,12 +21,12 @@ roles:
     driver: teledyne-t640
     resource: TCPIP::ams1.invalid::502::SOCKET
     fraction: PM10
-    frozen_after: 30 min   # no value has changed for this long: a fault
+    frozen_after: 10 min   # no value has changed for this long: a fault
 
   ams2:
     driver: bayern-hessen
     resource: TCPIP::ams2.invalid::4001::SOCKET
-    frozen_after: 30 min
+    frozen_after: 10 min
     channels:              # addresses and units as the monitor is set up to send them
       concentration: {address: 1, unit: ug/m3}
       sample_flow: {address: 2, unit: l/min}
@@ -58,6 +58,7 @@ roles:
   flow_reference:
     driver: alicat-meter
     resource: TCPIP::flow-reference.invalid::4001::SOCKET
+    frozen_after: 10 min
 
   # The calibrated thermometer, hygrometer and barometer beside the monitors.
   climate_reference:
