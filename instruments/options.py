@@ -7,6 +7,7 @@ from pydantic import Field, TypeAdapter, field_validator
 from pyvisa import rname
 
 from instruments.config import units
+from instruments.config.certificate import Certificate
 from instruments.config.source import Section
 from instruments.config.units import Seconds, Volts
 from instruments.ports import Address
@@ -44,6 +45,7 @@ class Options(Section):
     driver: str
     description: str = ""
     serial: str = ""
+    certificate: Certificate | None = None
     poll: Seconds | None = None
     frozen_after: Seconds | None = None
     limits: dict[str, tuple[Any, Any]] = Field(default_factory=dict)

@@ -36,6 +36,9 @@ class Kind(StrEnum):
     SETTLED = "settled"
     SAFE = "safe"
     STORAGE = "storage"
+    DEVIATION = "deviation"
+    NOTE = "note"
+    SIGNED = "signed"
 
 
 class Stamp(NamedTuple):

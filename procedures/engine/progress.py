@@ -47,15 +47,19 @@ class Attempt:
 
 @dataclass(frozen=True)
 class Exclusion:
-    """Readings after `since`, up to `until`, that proved untrustworthy. No role means all."""
+    """Readings after `since`, up to `until`, that proved untrustworthy. None means every one."""
 
     role: str | None
     since: float
     until: float
     reason: str
+    channel: str | None = None
 
-    def covers(self, role: str, elapsed: float) -> bool:
-        return self.role in (None, role) and self.since < elapsed <= self.until
+    def concerns(self, role: str, channel: str) -> bool:
+        return self.role in (None, role) and self.channel in (None, channel)
+
+    def covers(self, role: str, channel: str, elapsed: float) -> bool:
+        return self.concerns(role, channel) and self.since < elapsed <= self.until
 
 
 class Progress:
@@ -109,8 +113,9 @@ class Progress:
                     self.attempts[number - 1].superseded = True
                 self.setpoints = dict(self.attempts[min(data["steps"]) - 1].setpoints)
             case Kind.EXCLUDED:
+                period = data["since"], data["until"]
                 self.exclusions.append(
-                    Exclusion(data["role"], data["since"], data["until"], event.text)
+                    Exclusion(data["role"], *period, event.text, data.get("channel"))
                 )
             case Kind.SET:
                 self.setpoints[data["role"], data["setting"]] = data["value"]

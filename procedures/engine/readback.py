@@ -34,6 +34,6 @@ def valid_samples(
     if window is not None:
         keep &= (elapsed > origin) & (elapsed <= origin + window)
     for exclusion in progress.exclusions:
-        if exclusion.role in (None, key[0]):
+        if exclusion.concerns(*key):
             keep &= (elapsed <= exclusion.since) | (elapsed > exclusion.until)
     return Samples(elapsed[keep] - origin, utc[keep], values[keep], expected)

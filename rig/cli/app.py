@@ -10,6 +10,8 @@ import typer
 from instruments.errors import InputError
 from rig import __version__
 from rig.cli import (
+    assuring,
+    checking,
     evaluate,
     gas,
     output,
@@ -28,7 +30,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for group in (simulating, preparing, running, steering, reviewing, queueing, gas):
+_BENCH = (simulating, preparing, checking, running, steering, queueing)
+for group in (*_BENCH, reviewing, assuring, gas):
     app.add_typer(group.app)
 app.add_typer(evaluate.app, name="evaluate")
 

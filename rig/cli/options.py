@@ -17,6 +17,10 @@ Simulate = Annotated[bool, Option("--simulate", help="Use the simulated laborato
 ScenarioPath = Annotated[Path | None, Option("--scenario", help="Simulated truth and faults.")]
 Seed = Annotated[int | None, Option("--seed", min=0, max=2**62, help="Of the simulated noise.")]
 Operator = Annotated[str | None, Option("--operator", help="Who does it. Default: the login name.")]
+Override = Annotated[
+    str | None,
+    Option("--override", metavar="REASON", help="Accept an overdue or too coarse instrument."),
+]
 Out = Annotated[Path, Option("--out", help="The file to write.")]
 Hints = Annotated[
     list[str] | None,

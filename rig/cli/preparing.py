@@ -1,4 +1,4 @@
-"""Commands for before a run: `init`, `procedures`, `check` and `plan`."""
+"""Commands for before a run: `init`, `procedures` and `plan`."""
 
 import time
 from pathlib import Path
@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from rig.cli import output
-from rig.cli.options import BenchPath, Db, Json, SequencePath, Simulate
+from rig.cli.options import BenchPath, Db, Json, SequencePath
 from rig.reports.model import Table
 
 app = typer.Typer()
@@ -51,38 +51,6 @@ def procedures(
         output.print_json(found)
     else:
         output.show([Table(name or "", list(found[0]), [list(row.values()) for row in found])])
-
-
-@app.command()
-def check(
-    bench: BenchPath,
-    sequence: Annotated[Path | None, typer.Argument(help="A sequence file.")] = None,
-    simulate: Simulate = False,
-    as_json: Json = False,
-    db: Db = None,
-) -> None:
-    """Validate the files, and identify and read every instrument. Nothing is changed."""
-    from instruments.config.bench_file import BenchFile
-    from instruments.config.source import Source
-    from rig.files.scenario import Scenario
-    from rig.files.sequence import SequenceFile
-    from rig.running.contact import contact, contacts_table
-    from rig.running.stage import staged
-
-    file = BenchFile.read(bench)
-    tests = SequenceFile.parse(Source.read(sequence), file) if sequence else None
-    with staged(file, Scenario.parse(None, file) if simulate else None, tests) as stage:
-        contacts = contact(stage.bench, file.roles, read=True)
-    problems = [str(found.error) for found in contacts if found.error]
-    simulated = simulate or file.keys.simulator is not None
-    if as_json:
-        roles = [found.document() for found in contacts]
-        output.print_json({"ok": not problems, "simulated": simulated, "roles": roles})
-    else:
-        output.show([contacts_table(contacts, file.name + " (SIMULATED)" * simulated)])
-    for problem in problems:
-        output.tell(f"{problem}.", "red")
-    raise typer.Exit(output.REFUSED if problems else 0)
 
 
 @app.command()

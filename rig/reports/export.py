@@ -42,7 +42,9 @@ def reading_rows(database: Database, run: Run) -> Iterator[Row]:
             channels[channel],
             steps.get(step, (0, "", 0)),
         )
-        excluded = next((x.reason for x in progress.exclusions if x.covers(role, elapsed)), "")
+        excluded = next(
+            (x.reason for x in progress.exclusions if x.covers(role, name, elapsed)), ""
+        )
         what = (role, name, value, unit, flags, status)
         yield _time(utc), round(elapsed, 3), test, title, *what, superseded, excluded, simulated
 

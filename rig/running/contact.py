@@ -68,15 +68,18 @@ def contact(bench: Bench, roles: Iterable[str], read: bool = False) -> list[Cont
 
 
 def identify(job: Job, stage: Stage, resuming: bool) -> None:
-    """A run that is under way goes on without a monitor, which may just be without power."""
+    """Raise NotReady unless the run may begin or go on.
+
+    One that is under way goes on without a monitor, which may just be without power. A rehearsal
+    goes on without anything, since its time passes, and a fault ends, only while it runs.
+    """
+    roles = job.bench.roles
+    dispensable = [name for name in roles if job.scenario or roles[name].provides(Monitor)]
     errors = [
         found.error
         for found in contact(stage.bench, job.roles)
         if found.error
-        and (
-            isinstance(found.error, SwappedError)
-            or not (resuming and job.bench.roles[found.role].provides(Monitor))
-        )
+        and (isinstance(found.error, SwappedError) or not (resuming and found.role in dispensable))
     ]
     if errors:
         swapped = any(isinstance(error, SwappedError) for error in errors)

@@ -1,0 +1,5 @@
+"""Commands that prove and revise the record."""
+
+import typer
+
+app = typer.Typer()
