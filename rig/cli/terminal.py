@@ -8,11 +8,9 @@ from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
-from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
-
 from procedures.engine.logbook import Event, Kind
 from procedures.engine.prompts import Answer, Command, Order, Prompt
-from rig.cli.output import errors, printable, tell
+from rig.cli.screen import Screen
 from rig.running.shift import Active
 
 _SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
@@ -31,17 +29,7 @@ class Terminal:
         self._typed: deque[str] = deque()
         self._reader: threading.Thread | None = None
         self._refreshed = 0.0
-        self._bar = Progress(
-            TextColumn("{task.description:.60}", markup=False),
-            BarColumn(20),
-            TaskProgressColumn(),
-            TextColumn("ends {task.fields[end]}", markup=False),
-            console=errors,
-            transient=True,
-            auto_refresh=False,
-            disable=not errors.is_terminal,
-        )
-        self._task = self._bar.add_task("", total=1.0, end="")
+        self._screen = Screen()
 
     @contextmanager
     def in_use(self) -> Iterator[None]:
@@ -53,7 +41,8 @@ class Terminal:
         try:
             yield
         finally:
-            self._hide_bar()
+            self._screen.hide_bar()
+            self._screen.flush()
             for number, handler in before.items():
                 signal.signal(number, handler)
 
@@ -86,44 +75,35 @@ class Terminal:
     def _on_event(self, event: Event) -> None:
         active = self._active
         assert active
+        tell = self._screen.tell
         time_of = f"{active.job.bench.keys.working_hours.local(event.stamp.utc):%a %d %b %H:%M}"
         if event.kind is Kind.PROMPT and not active.stage.answers_prompts:
-            self._hide_bar()
+            self._screen.hide_bar()
             if sys.stdin and sys.stdin.isatty():
                 self._typed.clear()  # what was typed before the question is no answer to it
             hint = Prompt(**event.data["prompt"]).hint
             tell(f"\n{time_of}  >>> {event.text}", "bold cyan")
             tell(f"{hint}, here or with `airrig answer {active.run.id} ...`:")
         elif event.kind is Kind.STATUS:
-            self._hide_bar()
+            self._screen.hide_bar()
             mark = " (SIMULATED)" if active.run.inputs.simulated else ""
             is_going = event.data["status"] == "running"
             end = f"; expected end {self._end(active)}" if is_going else ""
             tell(f"{time_of}  Run {active.run.id}{mark}: {event.text}{end}", "bold")
+            if not is_going:
+                self._screen.flush()
         elif event.kind in _WARNINGS or (event.kind is Kind.SAFE and not event.data["reached"]):
             tell(f"{time_of}  {event.kind}: {event.text}", "yellow")
         elif event.kind in _NEWS or (event.kind is Kind.EVALUATED and event.data["final"]):
             tell(f"{time_of}  {event.kind.replace('_', ' ')}: {event.text}")
 
     def _refresh(self) -> None:
-        active = self._active
-        if not active or self._bar.disable or time.monotonic() - self._refreshed < _REFRESH:
-            return
-        self._refreshed, live = time.monotonic(), active.tracker.live()
-        if live["prompt"]:
-            return
-        doing = printable(f"{live['test']}/{live['tests']} {live['step']}")
-        self._bar.update(
-            self._task, description=doing, completed=live["fraction"], end=self._end(active)
-        )
-        with suppress(OSError):
-            self._bar.start()
-            self._bar.refresh()
-
-    def _hide_bar(self) -> None:
-        if self._bar.live.is_started:
-            with suppress(OSError):
-                self._bar.stop()
+        active, now = self._active, time.monotonic()
+        if active and self._screen.has_bar and now - self._refreshed >= _REFRESH:
+            self._refreshed, live = now, active.tracker.live()
+            if not live["prompt"]:
+                doing = f"{live['test']}/{live['tests']} {live['step']}"
+                self._screen.progress(doing, live["fraction"], self._end(active))
 
     @staticmethod
     def _end(active: Active) -> str:
