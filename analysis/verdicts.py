@@ -9,6 +9,11 @@ from typing import Self
 # Forgives the last bit of a float, so that a value exactly at its limit is treated as such.
 _DUST = 1e-9
 
+#: The coverage factor of a check's uncertainty.
+COVERAGE = 2.0
+#: The key in a check's details of its standard uncertainties, by source.
+BUDGET = "standard_uncertainties"
+
 
 class Verdict(StrEnum):
     """In rising rank."""
@@ -33,7 +38,10 @@ class Sense(StrEnum):
 
 @dataclass(frozen=True)
 class Check:
-    """One criterion applied to one device. `details` holds the figures behind `value`."""
+    """One criterion applied to one device. `details` holds the figures behind `value`.
+
+    `uncertainty` is expanded and in the value's unit. It never changes the verdict.
+    """
 
     clause: str
     device: str
@@ -45,6 +53,38 @@ class Check:
     sense: Sense = Sense.AT_MOST
     reason: str = ""
     details: Mapping[str, object] = field(default_factory=dict)
+    uncertainty: float | None = None
+
+    @property
+    def margin(self) -> float | None:
+        """How far the value lies inside its limit. Negative beyond it."""
+        if self.value is None or self.limit is None:
+            return None
+        if self.sense is Sense.AT_LEAST:
+            return self.value - self.limit
+        return self.limit - (abs(self.value) if self.sense is Sense.WITHIN else self.value)
+
+    @property
+    def marginal(self) -> bool:
+        """Whether a pass or a fail lies within its uncertainty of the limit."""
+        if self.margin is None or not self.uncertainty:
+            return False
+        decided = self.verdict in (Verdict.PASS, Verdict.FAIL)
+        return decided and abs(self.margin) <= self.uncertainty
+
+    @property
+    def budget(self) -> Mapping[str, float | None]:
+        found = self.details.get(BUDGET)
+        return found if isinstance(found, Mapping) else {}
+
+    def with_term(self, source: str, u: float | None) -> Self:
+        """With one more independent standard uncertainty. None is one that is not known."""
+        if self.value is None:
+            return self
+        budget = {**self.budget, source: None if u is None else abs(float(u))}
+        known = [term for term in budget.values() if term is not None]
+        expanded = COVERAGE * math.hypot(*known) if known else None
+        return replace(self, details={**self.details, BUDGET: budget}, uncertainty=expanded)
 
     def noting(self, note: str) -> Self:
         return replace(self, reason="; ".join(filter(None, (self.reason, note))))

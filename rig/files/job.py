@@ -20,6 +20,8 @@ class Job:
     sequence: SequenceFile
     scenario: Scenario | None = None
     seed: int = 0
+    #: The reason for accepting reference instruments that the register would refuse.
+    override: str = ""
 
     @classmethod
     def read(
@@ -29,15 +31,16 @@ class Job:
         simulate: bool = False,
         scenario: Path | None = None,
         seed: int | None = None,
+        override: str | None = None,
     ) -> Self:
         if not simulate and (scenario or seed is not None):
             raise InputError("--scenario and --seed are for rehearsals. Add --simulate.")
         bench_file = BenchFile.read(bench)
         tests = SequenceFile.parse(Source.read(sequence), bench_file)
         if not simulate:
-            return cls(bench_file, tests)
+            return cls(bench_file, tests, override=override or "")
         planted = Scenario.parse(Source.read(scenario) if scenario else None, bench_file)
-        return cls(bench_file, tests, planted, seed or 0)
+        return cls(bench_file, tests, planted, seed or 0, override or "")
 
     @classmethod
     def of(cls, inputs: Inputs) -> Self:
@@ -47,7 +50,7 @@ class Job:
             Source(inputs.scenario_text, inputs.scenario_file) if inputs.scenario_text else None
         )
         scenario = Scenario.parse(source, bench) if inputs.rehearsal else None
-        return cls(bench, tests, scenario, inputs.seed)
+        return cls(bench, tests, scenario, inputs.seed, inputs.override)
 
     @property
     def inputs(self) -> Inputs:
@@ -64,6 +67,7 @@ class Job:
             seed=self.seed,
             rehearsal=self.scenario is not None,
             simulated=self.scenario is not None or self.bench.keys.simulator is not None,
+            override=self.override,
         )
 
     @property

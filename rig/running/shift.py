@@ -77,13 +77,15 @@ class Shift:
         station = Station(
             stage.bench, stage.clock, technician, log, poller, Progress(events), elapsed
         )
-        station.supervisors += [self._inbox.next_order, *company.supervisors]
+        station.supervisors += [self._write_notes, self._inbox.next_order, *company.supervisors]
         self._active = Active(run, job, stage, station, Tracker(job, station, log), database)
         self._conduct = Conduct(job, station, log, events)
         for observer in company.observers:
             observer.attach(self._active)
 
-    def work(self, how: str, gap: str = "", used_since: bool = False) -> None:
+    def work(
+        self, how: str, gap: str = "", used_since: bool = False, deviations: Sequence[str] = ()
+    ) -> None:
         """Carry the run on. `gap` says why it broke off, if it did."""
         active, who = self._active, self._company.operator
         run, station, clock = active.run, active.station, active.stage.clock
@@ -104,6 +106,10 @@ class Shift:
                 version=__version__,
                 monotonic_zero=clock.monotonic() - station.now(),
             )
+            known = {event.text for event in self._events if event.kind is Kind.DEVIATION}
+            for deviation in deviations:
+                if deviation not in known:
+                    station.note(Kind.DEVIATION, deviation, who=who)
             for role in active.job.roles:
                 station.acquisition.note_identity(role)
             apply_calibrations(active.database, run, active.job, station)
@@ -113,6 +119,11 @@ class Shift:
     def end(self, status: Status, reason: str, held: bool) -> None:
         """Close the run without touching the bench."""
         self._conduct.close(status, reason, held=held, who=self._company.operator)
+
+    def _write_notes(self) -> None:
+        while self._inbox.notes:
+            order, text, who = self._inbox.notes.popleft()
+            self._active.station.note(Kind.NOTE, text, who=who, order=order)
 
 
 @dataclass(frozen=True)

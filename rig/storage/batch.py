@@ -2,11 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any
 
-from sqlalchemy import Connection, bindparam, select
+from sqlalchemy import Connection, Table, bindparam, select
 
-from rig.storage import schema
+from procedures.engine.logbook import Event, Kind
+from rig.plain import plain, storable
+from rig.storage import chain, schema
 from rig.storage.database import Database
 
 Rows = list[dict[str, Any]]
@@ -36,14 +39,46 @@ class Batch:
     results: Rows = field(default_factory=list)
     #: In the order of the table's columns.
     readings: list[tuple[Any, ...]] = field(default_factory=list)
+    #: Its row of the table `seals`. A batch that changes only the state has none.
+    seal: Sequence[Any] = ()
+
+    def add_event(self, seq: int, event: Event) -> None:
+        """A status and an evaluation's checks go to their own tables in the same commit."""
+        data, text = plain(event.data), storable(event.text)
+        if event.kind is Kind.EVALUATED:
+            self.results += [
+                {**check, "event": seq, "position": position, "test": data["test"]}
+                for position, check in enumerate(data.pop("checks"))
+            ]
+        elif event.kind is Kind.STATUS:
+            self.state |= {
+                "status": data["status"],
+                "reason": text,
+                "held": data.get("held", False),
+            }
+        row = {"seq": seq, "step": event.step, "kind": event.kind.value, "text": text}
+        self.events.append(row | event.stamp._asdict() | {"data": data})
+
+    def close(self, previous: str, channels: int, events: int, readings: int) -> str:
+        """Seal it, from the digest before it and the counts after it. Gives the new digest."""
+        if not (self.events or self.readings):
+            return previous
+        digest = chain.following(previous, self.channels, self.events, self.results, self.readings)
+        self.seal = (self.run, self.number, channels, events, readings, digest)
+        self.state |= {"events": events, "readings": readings, "digest": digest}
+        return digest
 
 
 def store(database: Database, batches: Sequence[Batch]) -> None:
     """In one transaction. Those that are already in are skipped."""
     with database.writing() as connection:
         for batch in batches:
-            if _advance(connection, batch):
-                _insert(connection, batch)
+            store_in(connection, batch)
+
+
+def store_in(connection: Connection, batch: Batch) -> None:
+    if _advance(connection, batch):
+        _insert(connection, batch)
 
 
 def _advance(connection: Connection, batch: Batch) -> bool:
@@ -62,9 +97,14 @@ def _insert(connection: Connection, batch: Batch) -> None:
     for table in (schema.channels, schema.events, schema.results):
         if rows := getattr(batch, table.name):
             connection.execute(table.insert(), [{"run_id": batch.run, **row} for row in rows])
-    if batch.readings:
-        # Plain tuples go in three times faster than the dictionaries of `insert()`.
-        mark = "?" if connection.dialect.paramstyle == "qmark" else "%s"
-        names = schema.readings.c.keys()
-        sql = f"INSERT INTO readings ({', '.join(names)}) VALUES ({', '.join([mark] * len(names))})"
-        connection.exec_driver_sql(sql, batch.readings)
+    for table, tuples in ((schema.readings, batch.readings), (schema.seals, [tuple(batch.seal)])):
+        if any(tuples):
+            connection.exec_driver_sql(_insertion(table, connection.dialect.paramstyle), tuples)
+
+
+@cache
+def _insertion(table: Table, paramstyle: str) -> str:
+    """Plain tuples go in three times faster than the dictionaries of `insert()`."""
+    names = table.c.keys()
+    marks = ["?" if paramstyle == "qmark" else "%s"] * len(names)
+    return f"INSERT INTO {table.name} ({', '.join(names)}) VALUES ({', '.join(marks)})"

@@ -7,8 +7,8 @@ from functools import partial
 from typing import Any
 
 from instruments.readings import Reading
-from procedures.engine.logbook import Event, Kind, Row, Stamp, Unreadable
-from rig.plain import plain, storable
+from procedures.engine.logbook import Event, Row, Stamp, Unreadable
+from rig.plain import storable
 from rig.storage import records
 from rig.storage.batch import Batch
 from rig.storage.database import Database, StorageError
@@ -31,6 +31,7 @@ class DatabaseLogbook:
         self._writable = True
         self._batch = Batch(run.id, run.holder, run.batches + 1)
         self._events, self._readings = run.events, run.readings
+        self._digest = run.head
         self._stamp = Stamp(run.elapsed, run.utc)
         self._channels = {
             (channel.role, channel.name, channel.unit): number
@@ -38,19 +39,9 @@ class DatabaseLogbook:
         }
 
     def add_event(self, event: Event) -> None:
-        """A status and an evaluation's checks go to their own tables in the same commit."""
         self._events += 1
         self._stamp = max(self._stamp, event.stamp)
-        data, text = plain(event.data), storable(event.text)
-        if event.kind is Kind.EVALUATED:
-            self._batch.results += [
-                {**check, "event": self._events, "position": position, "test": data["test"]}
-                for position, check in enumerate(data.pop("checks"))
-            ]
-        elif event.kind is Kind.STATUS:
-            self.set_state(status=data["status"], reason=text, held=data.get("held", False))
-        row = {"seq": self._events, "step": event.step, "kind": event.kind.value, "text": text}
-        self._batch.events.append(row | event.stamp._asdict() | {"data": data})
+        self._batch.add_event(self._events, event)
 
     def add_readings(self, step: int, stamp: Stamp, role: str, readings: Sequence[Reading]) -> None:
         rows, run, (elapsed, utc) = self._batch.readings, self._batch.run, stamp
@@ -74,7 +65,8 @@ class DatabaseLogbook:
         """Commit now."""
         batch = self._batch
         if is_filled := bool(batch.events or batch.readings or batch.state):
-            batch.state |= {"events": self._events, "readings": self._readings}
+            counts = len(self._channels), self._events, self._readings
+            self._digest = batch.close(self._digest, *counts)
             batch.state |= self._stamp._asdict()
             if self.simulator:
                 batch.state["simulator"] = self.simulator()

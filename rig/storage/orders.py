@@ -13,7 +13,7 @@ from rig.storage import schema
 from rig.storage.database import Database, StorageError
 from rig.storage.runs import LIVE, Run
 
-_ANSWER = "answer"
+_ANSWER, _NOTE = "answer", "note"
 _LOOK_EVERY = 0.25
 _BEAT_EVERY = 20.0
 
@@ -36,15 +36,21 @@ def answer(database: Database, run: Run, text: str, who: str, number: int | None
     _put(database, run, who, _ANSWER, text, pending["number"])
 
 
+def note(database: Database, run: Run, text: str, who: str) -> int:
+    """Hand a note to the run's process. Gives the number of the order."""
+    return _put(database, run, who, _NOTE, text)
+
+
 def _put(
     database: Database, run: Run, who: str, command: str, text: str = "", prompt: int | None = None
-) -> None:
+) -> int:
     if run.status not in LIVE:
         raise InputError(f"run {run.id} is {run.status}, so it takes no commands.")
     row = {"run_id": run.id, "holder": run.holder, "utc": time.time(), "command": command}
     row |= {"who": storable(who), "text": storable(text), "prompt": prompt}
     with database.writing() as connection:
-        connection.execute(schema.orders.insert().values(row))
+        insert = schema.orders.insert().values(row).returning(schema.orders.c.id)
+        return int(connection.execute(insert).scalar_one())
 
 
 class Inbox:
@@ -54,6 +60,8 @@ class Inbox:
         self._database = database
         self._run = run
         self._orders: deque[Order] = deque()
+        #: Each with the number of its order, its text and its author.
+        self.notes: deque[tuple[int, str, str]] = deque()
         self._answers: dict[int, Answer] = {}
         self._seen: set[int] = set()
         self._closed = threading.Event()
@@ -91,6 +99,8 @@ class Inbox:
             self._seen.add(row.id)
             if row.command == _ANSWER:
                 self._answers.setdefault(row.prompt, Answer(row.text, row.who))
+            elif row.command == _NOTE:
+                self.notes.append((row.id, row.text, row.who))
             else:
                 self._orders.append(Order(Command(row.command), row.who))
 

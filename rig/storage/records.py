@@ -29,6 +29,15 @@ class Result:
     check: Check
 
 
+class Stretch(NamedTuple):
+    """Some readings of one step: how many, and the elapsed times of the first and the last."""
+
+    step: int
+    readings: int
+    first: float
+    last: float
+
+
 class Extremes(NamedTuple):
     """One channel's lowest and highest reading in a slice of time."""
 
@@ -51,10 +60,7 @@ def events(database: Database, run: int, kinds: Collection[Kind] = ()) -> list[E
     if kinds:
         query = query.where(table.c.kind.in_([kind.value for kind in kinds]))
     with database.reading() as connection:
-        return [
-            Event(Kind(row.kind), Stamp(row.elapsed, row.utc), row.step, row.text, row.data)
-            for row in connection.execute(query)
-        ]
+        return [_event(row) for row in connection.execute(query)]
 
 
 def is_latest_result(*only: ColumnElement[bool]) -> ColumnElement[bool]:
@@ -67,10 +73,26 @@ def results(database: Database, run: int) -> list[Result]:
     query = schema.results.select().where(is_latest_result(_RESULT.run_id == run))
     with database.reading() as connection:
         found = connection.execute(query.order_by(_RESULT.test, _RESULT.position)).mappings()
-        return [Result(row["test"], _check(row)) for row in found]
+        return [Result(row["test"], as_check(row)) for row in found]
 
 
-def _check(row: Any) -> Check:
+def evaluations(database: Database, run: int) -> list[tuple[Event, list[Check]]]:
+    """Every evaluation of the run's tests, also those that a later one has replaced."""
+    table, checks = schema.events, dict[int, list[Check]]()
+    query = schema.results.select().where(_RESULT.run_id == run).order_by(_RESULT.position)
+    made = table.select().where(table.c.run_id == run, table.c.kind == Kind.EVALUATED.value)
+    with database.reading() as connection:
+        found = connection.execute(made.order_by(table.c.seq)).all()
+        for row in connection.execute(query).mappings():
+            checks.setdefault(row["event"], []).append(as_check(row))
+    return [(_event(row), checks.get(row.seq, [])) for row in found]
+
+
+def _event(row: Any) -> Event:
+    return Event(Kind(row.kind), Stamp(row.elapsed, row.utc), row.step, row.text, row.data)
+
+
+def as_check(row: Any) -> Check:
     values = {field.name: row[field.name] for field in fields(Check)}
     return Check(**values | {"verdict": Verdict(row["verdict"]), "sense": Sense(row["sense"])})
 
@@ -85,6 +107,18 @@ def rows(database: Database, run: int, steps: Sequence[int], numbers: Sequence[i
     with database.reading() as connection:
         found = connection.execute(query.order_by(_READING.step, _READING.seq)).all()
     return [(elapsed, utc, value, flags) for elapsed, utc, value, flags in found]
+
+
+def period(
+    database: Database, run: int, numbers: Sequence[int], since: float, until: float
+) -> list[Stretch]:
+    """The readings of these channels between two times of day, step by step."""
+    elapsed = _READING.elapsed
+    query = select(_READING.step, func.count(), func.min(elapsed), func.max(elapsed))
+    query = query.where(_READING.run_id == run, _READING.channel.in_(numbers))
+    query = query.where(_READING.utc.between(since, until)).group_by(_READING.step)
+    with database.reading() as connection:
+        return [Stretch(*row) for row in connection.execute(query)]
 
 
 def all_readings(database: Database, run: Any) -> Iterator[Any]:

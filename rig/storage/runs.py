@@ -16,7 +16,7 @@ from analysis.verdicts import Verdict, overall
 from instruments.errors import InputError
 from rig import __version__
 from rig.plain import plain
-from rig.storage import locks, records, schema
+from rig.storage import chain, locks, records, schema
 from rig.storage.batch import TakenOver, store
 from rig.storage.database import Database
 from rig.storage.journal import Journal
@@ -56,6 +56,8 @@ class Inputs:
     seed: int
     rehearsal: bool
     simulated: bool
+    #: The reason for accepting reference instruments that the register would refuse.
+    override: str = ""
 
     @property
     def shown_bench(self) -> str:
@@ -86,6 +88,13 @@ class Run:
     readings: int
     held: bool
     live: Mapping[str, Any]
+    #: The end of its hash chain. Empty until something is recorded.
+    digest: str = ""
+
+    @property
+    def head(self) -> str:
+        """The digest that its next commit follows."""
+        return self.digest or chain.opening(vars(self) | vars(self.inputs))
 
 
 def create(connection: Connection, inputs: Inputs, operator: str) -> int:
@@ -94,7 +103,7 @@ def create(connection: Connection, inputs: Inputs, operator: str) -> int:
     insert = schema.runs.insert().values(uid=uuid.uuid4().hex, created=now, version=__version__)
     run = connection.execute(insert.values(about).returning(_RUN.id)).scalar_one()
     state = {"run_id": run, "status": Status.QUEUED.value, "host": socket.gethostname()}
-    state |= {"reason": "", "holder": "", "heartbeat": now, "utc": now, "held": False}
+    state |= {"reason": "", "holder": "", "digest": "", "heartbeat": now, "utc": now, "held": False}
     state |= dict.fromkeys(("elapsed", "batches", "events", "readings"), 0)
     connection.execute(schema.states.insert().values(state))
     return int(run)

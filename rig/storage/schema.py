@@ -1,7 +1,7 @@
 """The tables as they are now. A change here needs a migration.
 
-Times are seconds since 1970 UTC. Channels, readings, events, results and orders are only ever
-appended to.
+Times are seconds since 1970 UTC. Channels, readings, events, results, seals, evaluations, files
+and orders are only ever appended to.
 """
 
 from typing import Any
@@ -14,6 +14,7 @@ from sqlalchemy import (
     Double,
     ForeignKey,
     Integer,
+    LargeBinary,
     MetaData,
     Table,
     Text,
@@ -46,7 +47,7 @@ runs = Table(
     *_required(Double, "created"),
     *_required(Text, "operator", "version", "bench_name", "bench_file", "bench_text"),
     *_required(Text, "sequence_name", "sequence_file", "sequence_text"),
-    *_required(Text, "scenario_file", "scenario_text"),
+    *_required(Text, "scenario_file", "scenario_text", "override"),
     *_required(BigInteger, "seed"),
     *_required(Boolean, "rehearsal", "simulated"),
 )
@@ -56,7 +57,7 @@ states = Table(
     "run_states",
     metadata,
     _run_id(),
-    *_required(Text, "status", "reason", "host", "holder"),
+    *_required(Text, "status", "reason", "host", "holder", "digest"),
     Column("started", Double),
     *_required(Double, "heartbeat", "elapsed", "utc"),
     *_required(Integer, "batches", "events", "readings"),
@@ -107,6 +108,34 @@ results = Table(
     Column("value", Double),
     Column("limit", Double),
     *_required(JSON, "details"),
+    Column("uncertainty", Double),
+)
+
+#: The hash chain: one link for each commit, with how many rows the run had after it.
+seals = Table(
+    "seals",
+    metadata,
+    _run_id(),
+    _key("number"),
+    *_required(Integer, "channels", "events", "readings"),
+    *_required(Text, "digest"),
+    sqlite_with_rowid=False,
+)
+
+#: Evaluations of imported files. Each `digest` covers the row and the digest before it.
+evaluations = Table(
+    "evaluations",
+    metadata,
+    _key("id"),
+    *_required(Double, "created"),
+    *_required(Text, "operator", "version", "command"),
+    *_required(Boolean, "simulated"),
+    *_required(JSON, "files", "serials", "checks", "tables", "document"),
+    *_required(Text, "digest"),
+)
+
+files = Table(
+    "files", metadata, Column("sha256", Text, primary_key=True), *_required(LargeBinary, "content")
 )
 
 #: Commands and answers from other processes, for the `holder` of that moment.

@@ -26,14 +26,14 @@ def upgrade() -> None:
         sa.Column("uid", sa.Text, nullable=False, unique=True),
         *_columns(sa.Double, "created"),
         *_columns(sa.Text, "operator version bench_name bench_file bench_text sequence_name"),
-        *_columns(sa.Text, "sequence_file sequence_text scenario_file scenario_text"),
+        *_columns(sa.Text, "sequence_file sequence_text scenario_file scenario_text override"),
         *_columns(sa.BigInteger, "seed"),
         *_columns(sa.Boolean, "rehearsal simulated"),
     )
     _of_run(
         "run_states",
         "run_id",
-        *_columns(sa.Text, "status reason host holder"),
+        *_columns(sa.Text, "status reason host holder digest"),
         *_columns(sa.Double, "started", nullable=True),
         *_columns(sa.Double, "heartbeat elapsed utc"),
         *_columns(sa.Integer, "batches events readings"),
@@ -70,6 +70,28 @@ def upgrade() -> None:
         *_columns(sa.Text, "clause device quantity unit sense verdict reason"),
         *_columns(sa.Double, "value limit", nullable=True),
         *_columns(sa.JSON, "details"),
+        *_columns(sa.Double, "uncertainty", nullable=True),
+    )
+    _of_run(
+        "seals",
+        "run_id number",
+        *_columns(sa.Integer, "number channels events readings"),
+        *_columns(sa.Text, "digest"),
+        sqlite_with_rowid=False,
+    )
+    op.create_table(
+        "evaluations",
+        sa.Column("id", sa.Integer, primary_key=True, autoincrement=False),
+        *_columns(sa.Double, "created"),
+        *_columns(sa.Text, "operator version command"),
+        *_columns(sa.Boolean, "simulated"),
+        *_columns(sa.JSON, "files serials checks tables document"),
+        *_columns(sa.Text, "digest"),
+    )
+    op.create_table(
+        "files",
+        sa.Column("sha256", sa.Text, primary_key=True),
+        *_columns(sa.LargeBinary, "content"),
     )
     _of_run(
         "orders",
