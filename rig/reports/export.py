@@ -1,16 +1,15 @@
 """A run's readings as CSV or as a workbook, in constant memory."""
 
 import csv
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
-from functools import lru_cache
-from itertools import islice
+from functools import lru_cache, partial
 from pathlib import Path
-
-import xlsxwriter
 
 from procedures.engine.progress import Progress
 from rig.files.output import format_of, replacing
+from rig.reports import workbook
+from rig.reports.model import Sheet
 from rig.storage import records
 from rig.storage.database import Database
 from rig.storage.runs import Run
@@ -19,7 +18,7 @@ COLUMNS = (
     *("time_utc", "elapsed_s", "test", "step", "role", "channel", "value", "unit"),
     *("flags", "status", "superseded", "excluded", "simulated"),
 )
-_SHEET_ROWS = 2**20 - 1
+_FORMULA = frozenset("=+-@\t\r")
 
 Row = Sequence[str | float | None]
 
@@ -49,38 +48,31 @@ def reading_rows(database: Database, run: Run) -> Iterator[Row]:
         yield _time(utc), round(elapsed, 3), test, title, *what, superseded, excluded, simulated
 
 
+def readings_sheet(database: Database, run: Run, name: str = "readings") -> Sheet:
+    return Sheet(name, COLUMNS, partial(reading_rows, database, run))
+
+
 def export(database: Database, run: Run, path: Path) -> None:
-    write = _write_csv if format_of(path, (".csv", ".xlsx")) == ".csv" else _write_workbook
-    with replacing(path) as partial:
-        write(partial, reading_rows(database, run))
+    write_sheet(readings_sheet(database, run), path, run.inputs.simulated)
 
 
-def as_text(cell: str | float | None) -> str | float | None:
+def write_sheet(sheet: Sheet, path: Path, simulated: bool) -> None:
+    is_csv = format_of(path, (".csv", ".xlsx")) == ".csv"
+    with replacing(path) as unfinished:
+        if is_csv:
+            _write_csv(unfinished, sheet)
+        else:
+            with workbook.opened(unfinished, simulated) as book:
+                book.add_data(sheet)
+
+
+def as_text(cell: object) -> object:
     """A spreadsheet would take CSV text that begins like a formula for one."""
-    return f"'{cell}" if isinstance(cell, str) and cell[:1] in tuple("=+-@\t\r") else cell
+    return f"'{cell}" if isinstance(cell, str) and cell[:1] in _FORMULA else cell
 
 
-def _write_csv(path: Path, rows: Iterable[Row]) -> None:
+def _write_csv(path: Path, sheet: Sheet) -> None:
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file)
-        writer.writerow(COLUMNS)
-        writer.writerows(map(as_text, row) for row in rows)
-
-
-def _write_workbook(path: Path, rows: Iterator[Row]) -> None:
-    """A sheet holds a million rows, so a long run goes on in the next."""
-    options = {"constant_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
-    with path.open("wb") as file, xlsxwriter.Workbook(file, options | {"use_zip64": True}) as book:
-        count = _SHEET_ROWS
-        while count == _SHEET_ROWS:
-            number = len(book.worksheets()) + 1
-            sheet = book.add_worksheet("readings" if number == 1 else f"readings {number}")
-            sheet.write_row(0, 0, COLUMNS)
-            sheet.freeze_panes(1, 0)
-            count = 0
-            for count, row in enumerate(islice(rows, _SHEET_ROWS), 1):
-                for column, cell in enumerate(row):
-                    if cell and isinstance(cell, str):  # `write` would make {=…} a formula
-                        sheet.write_string(count, column, cell)
-                    elif cell not in ("", None):
-                        sheet.write_number(count, column, cell)
+        writer.writerow(sheet.header)
+        writer.writerows(map(as_text, row) for row in sheet.rows())

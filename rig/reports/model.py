@@ -1,6 +1,6 @@
 """What a report holds, whatever it is written as. All text in it is plain text."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -39,7 +39,50 @@ class Figure:
     height: float = 3.0
 
 
-Block = Text | Listing | Table | Figure
+@dataclass(frozen=True)
+class Heading:
+    """Of a part of a section."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Missing:
+    """Stands in for a required part that nobody has supplied, as a block or in a cell."""
+
+    what: str
+
+    def __str__(self) -> str:
+        return f"MISSING: {self.what}"
+
+
+@dataclass(frozen=True)
+class Picture:
+    """`kind` is png, jpeg or svg."""
+
+    caption: str
+    content: bytes
+    kind: str
+
+
+Block = Text | Listing | Table | Figure | Heading | Missing | Picture
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """Data that only the workbook has room for. `rows` is called when it is written."""
+
+    name: str
+    header: Sequence[str]
+    rows: Callable[[], Iterable[Sequence[object]]]
+
+
+@dataclass(frozen=True)
+class Attachment:
+    """A file that travels inside the HTML page and the PDF."""
+
+    name: str
+    content: bytes
 
 
 @dataclass(frozen=True)
@@ -50,6 +93,15 @@ class Section:
 
 @dataclass(frozen=True)
 class Report:
+    """Its first section gives the verdicts. `reference` stands at the foot of every page."""
+
     title: str
     sections: Sequence[Section]
     simulated: bool = False
+    reference: str = ""
+    logo: Picture | None = None
+    sheets: Sequence[Sheet] = ()
+    attachments: Sequence[Attachment] = ()
+
+
+SIMULATED = "SIMULATED: no real instrument was measured"

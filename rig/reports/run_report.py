@@ -1,6 +1,7 @@
 """The report of one run."""
 
 from procedures.engine.logbook import Kind
+from rig.reports.export import readings_sheet
 from rig.reports.field import of_run as field
 from rig.reports.gas import of_run as gas
 from rig.reports.model import Block, Listing, Report, Section, Table, Text
@@ -38,4 +39,9 @@ def run_report(database: Database, run: Run) -> Report:
     if inputs.scenario_text:
         record.append(Listing(f"Scenario: {inputs.scenario_file}", inputs.scenario_text))
     title = f"{inputs.sequence_name}, run {run.id}"
-    return Report(title, [*sections, Section("Record", record)], inputs.simulated)
+    return Report(
+        title,
+        [*sections, Section("Record", record)],
+        inputs.simulated,
+        sheets=[readings_sheet(database, run)],
+    )

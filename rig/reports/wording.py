@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from datetime import UTC, datetime
 from typing import Any
 
-from analysis.rounding import beside_limit
+from analysis.rounding import beside_limit, rounded, significant
 from analysis.verdicts import Check
 from instruments.config.units import amount, duration, shown
 from procedures.engine.logbook import Event, Kind
@@ -18,6 +18,11 @@ from rig.storage.runs import Run
 NOTABLE = (
     *(Kind.STATUS, Kind.ORDER, Kind.FAULT, Kind.RECOVERED, Kind.CONDITION, Kind.INTERLOCK),
     *(Kind.GAP, Kind.SUPERSEDED, Kind.EXCLUDED, Kind.SAFE, Kind.STORAGE),
+    *(Kind.DEVIATION, Kind.NOTE, Kind.SIGNED),
+)
+CHECK_HEADER = (
+    *("Clause", "Device", "Quantity", "Value", "U (k=2)"),
+    *("Limit", "Margin", "Verdict", "Remark"),
 )
 
 
@@ -40,11 +45,19 @@ def run_document(run: Run, results: Iterable[Result] | None = None) -> dict[str,
         "version": run.version,
         "started": iso(run.started),
         "elapsed_s": run.elapsed,
+        "digest": run.digest or None,
         "now": {**run.live} | {"expected_end": iso(run.live["expected_end"])} if run.live else None,
     }
     if results is not None:
-        document["checks"] = [plain(r.check) | {"test": r.test} for r in results]
+        document["checks"] = [
+            check_document(r.check) | {"test": r.test, "result": number}
+            for number, r in enumerate(results, 1)
+        ]
     return dict(plain(document))
+
+
+def check_document(check: Check) -> dict[str, Any]:
+    return {**plain(check), "margin": check.margin, "marginal": check.marginal}
 
 
 def facts(run: Run) -> Table:
@@ -70,19 +83,35 @@ def facts(run: Run) -> Table:
 
 
 def events_table(events: Sequence[Event], caption: str) -> Table:
-    rows = [(when(event.stamp.utc), event.kind.value, event.text) for event in events]
+    rows = [(when(event.stamp.utc), event.kind.value, _told(event)) for event in events]
     return Table(caption, ("Time", "Event", "What happened"), rows)
 
 
+def _told(event: Event) -> str:
+    is_personal = event.kind in (Kind.NOTE, Kind.SIGNED, Kind.EXCLUDED) and "who" in event.data
+    return f"{event.text} ({event.data['who']})" if is_personal else event.text
+
+
 def checks_table(checks: Iterable[Check], caption: str = "Verdicts") -> Table:
-    header = ("Clause", "Device", "Quantity", "Value", "Limit", "Verdict", "Remark")
-    return Table(caption, header, [_row(check) for check in checks])
+    return Table(caption, CHECK_HEADER, [check_row(check) for check in checks])
 
 
-def _row(check: Check) -> tuple[object, ...]:
-    value = limit = None
+def results_table(results: Sequence[Result], test: int | None = None) -> Table:
+    """A run's results, or those of one test, under the numbers that `airrig trace` takes."""
+    rows = [(n, *check_row(r.check)) for n, r in enumerate(results, 1) if test in (None, r.test)]
+    return Table("Verdicts" if test is None else "Results", ("No.", *CHECK_HEADER), rows)
+
+
+def check_row(check: Check) -> tuple[object, ...]:
+    """In the order of `CHECK_HEADER`."""
+    value = limit = margin = None
     if check.value is not None:
-        value = f"{beside_limit(check.value, check.limit)} {shown(check.unit)}".strip()
+        value = beside_limit(check.value, check.limit).of(shown(check.unit))
     if check.limit is not None:
         limit = f"{check.sense} {amount(check.limit, check.unit)}".replace("± ", "±")
-    return check.clause, check.device, check.quantity, value, limit, check.verdict, check.reason
+    if value and check.margin is not None:
+        margin = rounded(check.margin, value.decimals)
+    uncertainty = None if check.uncertainty is None else significant(check.uncertainty, 2)
+    remark = "; ".join(filter(None, ("MARGINAL" if check.marginal else "", check.reason)))
+    what = check.clause, check.device, check.quantity
+    return *what, value, uncertainty, limit, margin, check.verdict, remark

@@ -1,0 +1,31 @@
+"""A figure as vector graphics, the same for every format."""
+
+import io
+import threading
+import warnings
+from typing import Any
+
+import matplotlib
+from matplotlib.figure import Figure as Canvas
+
+from rig.reports.model import Figure
+
+_WIDTH = 7.0
+_STYLE: Any = {
+    "text.parse_math": False,  # a name that holds dollar signs is no formula
+    "font.size": 8,
+    "axes.grid": True,
+    "grid.alpha": 0.3,
+    "svg.hashsalt": "airrig",
+}
+#: matplotlib's settings belong to the whole process, and the console has several threads.
+_DRAWING = threading.Lock()
+
+
+def as_svg(figure: Figure) -> bytes:
+    with _DRAWING, matplotlib.rc_context(_STYLE), warnings.catch_warnings(), io.BytesIO() as file:
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        canvas = Canvas(figsize=(_WIDTH, figure.height), layout="constrained")
+        figure.draw(canvas)
+        canvas.savefig(file, format="svg", metadata={"Date": None})
+        return file.getvalue()
