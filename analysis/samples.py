@@ -43,6 +43,10 @@ class Samples:
         """Interpolated to other instants of the same period."""
         return np.interp(seconds, self.seconds, self.values)
 
+    def only(self, positions: list[int]) -> Self:
+        seconds, utc, values = (a[positions] for a in (self.seconds, self.utc, self.values))
+        return replace(self, seconds=seconds, utc=utc, values=values)
+
     def scaled(self, factor: Floats | float) -> Self:
         return replace(self, values=self.values * factor)
 

@@ -1,6 +1,7 @@
 """The bench in service: every role, and the way to leave them all safe."""
 
 from dataclasses import dataclass
+from pathlib import Path
 from types import TracebackType
 from typing import Self
 
@@ -12,7 +13,8 @@ from instruments.errors import InstrumentError, LinkError
 from instruments.options import describe_setting
 from instruments.readings import Reading
 from instruments.role import Role
-from instruments.transport import Link
+from instruments.trace import Trace
+from instruments.transport import Line, Link
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,8 @@ class Bench:
 
     def __init__(self, file: BenchFile) -> None:
         self.file = file
+        lines = [spec.line for spec in file.roles.values()]
+        self._lines = {line: Line(is_shared=lines.count(line) > 1) for line in lines}
         self.roles = {name: self._role(spec) for name, spec in file.roles.items()}
         #: Each role's readings from its last poll; none if that failed.
         self.last_poll: dict[str, list[Reading]] = {}
@@ -83,8 +87,11 @@ class Bench:
 
     def _role(self, spec: RoleSpec) -> Role:
         if issubclass(spec.driver, WireDriver):
-            link = Link(spec.options.address(self.file.keys.visa_library))
-            return Role(spec, spec.driver(link, spec.options), link)
+            keys = self.file.keys
+            link = Link(spec.options.address(keys.visa_library), line=self._lines[spec.line])
+            path = Path(keys.trace_folder, f"{spec.name}.jsonl") if keys.trace_folder else None
+            trace = Trace(spec.name, keys.roles[spec.name], path, 1e6 * keys.trace_size)
+            return Role(spec, spec.driver(link, spec.options), link, trace)
         if issubclass(spec.driver, Assembly):
             return Role(spec, spec.driver(self, spec.options), None)
         return Role(spec, Manual(spec.options), None)

@@ -13,8 +13,9 @@ from instruments.drivers.teledyne_t640 import TeledyneT640
 from instruments.drivers.vaisala import Vaisala
 from instruments.drivers.weiss import WeissSimServ
 from instruments.gas import catalogue as gas
+from instruments.plugins import Catalogue
 
-DRIVERS: dict[str, type[Driver]] = {
+_BUILT_IN: dict[str, type[Driver]] = {
     "adam-relays": AdamRelays,
     "alicat-controller": AlicatController,
     "alicat-meter": AlicatMeter,
@@ -29,3 +30,5 @@ DRIVERS: dict[str, type[Driver]] = {
     **gas.DRIVERS,
     **aerosol.DRIVERS,
 }
+
+DRIVERS = Catalogue("airrig.drivers", Driver, _BUILT_IN)

@@ -7,20 +7,24 @@ from typing import Any, ClassVar, Protocol
 
 from pymeasure.instruments import Instrument
 
+from instruments.averaging import MASS_CHANNELS, Averaging
 from instruments.capabilities import Capability
 from instruments.errors import ReadBackError, ReplyError
-from instruments.options import Options, Setpoints, WireOptions
+from instruments.evidence import About, Unconfirmed
+from instruments.options import TERMINATORS, Options, Setpoints, WireOptions
 from instruments.readings import Identity, Reading
 from instruments.transport import Link
 
 _NUMBER = re.compile(r"\s*[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,2})?\s*", re.ASCII)
+_OVERFLOW = 9e37  # SCPI sends 9.9E37 for infinity, and 9.91E37 for no value
 
 
 def number(text: object) -> float:
     """A reply as a number. Unlike `float`, it takes no `nan`, `inf` or `1_0`."""
-    if not _NUMBER.fullmatch(str(text)):
-        raise ReplyError(f"expected a number, got {text!r}")
-    return float(str(text))
+    digits = str(text)
+    if len(digits) > 80 or not _NUMBER.fullmatch(digits) or abs(value := float(digits)) > _OVERFLOW:
+        raise ReplyError(f"expected a number, got {text!r:.80}")
+    return value
 
 
 def verify(setting: str, written: float, read_back: float, tolerance: float = 0.0) -> None:
@@ -34,6 +38,15 @@ class Driver(ABC):
     OPTIONS: ClassVar[type[Options]]
     CHANNELS: ClassVar[tuple[str, ...]] = ()
     SETTINGS: ClassVar[tuple[str, ...]] = ()
+    ABOUT: ClassVar[About] = About("", "", "not stated")
+    UNCONFIRMED: ClassVar[tuple[Unconfirmed, ...]] = ()
+    #: The option that tells it from other instruments on the same line.
+    ADDRESS_KEY: ClassVar[str] = "unit_id"
+    #: Whether `measure` gives the latest stored record, again and again, and names it in `record`.
+    GIVES_RECORDS: ClassVar[bool] = False
+    record = ""
+    #: Whether the bench file must give a safe state where the driver knows none.
+    NEEDS_SAFE_STATE: ClassVar[bool] = False
 
     @classmethod
     def provides(cls, options: Any, capability: type[Capability]) -> bool:
@@ -57,6 +70,31 @@ class Driver(ABC):
         """The settings to leave behind, in the order of writing."""
         return {}
 
+    @classmethod
+    def claims(cls, options: Any) -> set[str]:
+        """What no other role on its line may use. Empty if it needs the line for itself."""
+        address = getattr(options, cls.ADDRESS_KEY, None)
+        return set() if address is None else {f"address {address}"}
+
+    @classmethod
+    def averaging(cls, options: Any, channel: str) -> Averaging | None:
+        """None if every poll of the channel is a reading of its own."""
+        period = getattr(options, "new_value_every", None) or 0.0
+        window = max(period, getattr(options, "running_mean", None) or 0.0)
+        if window and (cls.GIVES_RECORDS or channel in MASS_CHANNELS):
+            return Averaging(window, period, cls.GIVES_RECORDS)
+        return None
+
+    @classmethod
+    def unconfirmed(cls, options: Any) -> tuple[Unconfirmed, ...]:
+        return cls.UNCONFIRMED
+
+    @classmethod
+    def acceptance(cls, options: Any, flagged: list[Reading]) -> str:
+        """The line of the bench file under which these readings would count."""
+        flags = [*options.harmless, *(flag for reading in flagged for flag in reading.flags)]
+        return f"harmless: [{', '.join(dict.fromkeys(flags))}]"
+
     @abstractmethod
     def identify(self) -> Identity:
         """Say who answers, changing nothing. It is called again after every fault."""
@@ -68,6 +106,10 @@ class Driver(ABC):
     def setpoints(self) -> Setpoints:
         """The settings that the instrument holds now."""
         return {}
+
+    def obstacle(self) -> str:
+        """Why a setting made now could not be undone by making the earlier one again."""
+        return ""
 
     def apply(self, setting: str, value: float) -> None:
         getattr(self, f"set_{setting}")(value)
@@ -84,7 +126,7 @@ class WireDriver(Driver, Instrument):
 
     def __init__(self, link: Link, options: Any) -> None:
         Instrument.__init__(self, link, options.driver, includeSCPI=False)
-        link.termination = self.TERMINATION
+        link.termination = TERMINATORS.get(options.terminator, self.TERMINATION)
         self.link = link
         self.config = options
 

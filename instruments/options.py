@@ -9,12 +9,14 @@ from pyvisa import rname
 from instruments.config import units
 from instruments.config.certificate import Certificate
 from instruments.config.source import Section
-from instruments.config.units import Seconds, Volts
+from instruments.config.units import Seconds, SecondsOrZero, Volts
 from instruments.ports import Address
 from instruments.readings import QUANTITIES, SWITCH
 
 #: Settings by name. A switch is a bool.
 Setpoints = Mapping[str, float]
+
+TERMINATORS = {"CR": "\r", "LF": "\n", "CRLF": "\r\n", "none": ""}
 
 
 def unit_of(setting: str) -> str:
@@ -48,8 +50,17 @@ class Options(Section):
     certificate: Certificate | None = None
     poll: Seconds | None = None
     frozen_after: Seconds | None = None
+    #: Flags that the laboratory has judged not to spoil a reading.
+    harmless: tuple[str, ...] = ()
     limits: dict[str, tuple[Any, Any]] = Field(default_factory=dict)
     safe: dict[str, Any] = Field(default_factory=dict)
+
+    @field_validator("harmless")
+    @classmethod
+    def _leaves_a_value(cls, flags: tuple[str, ...]) -> tuple[str, ...]:
+        if "no value" in flags:
+            raise ValueError("a reading with no value cannot be used")
+        return flags
 
 
 class WireOptions(Options):
@@ -60,6 +71,9 @@ class WireOptions(Options):
     quiet: Seconds = 1.0
     baud: Annotated[int, Field(gt=0)] = 9600
     framing: Literal["8N1", "8N2", "8E1", "8O1", "7E1", "7E2", "7O1", "7N2"] = "8N1"
+    pause: SecondsOrZero = 0.0
+    #: What ends a request, where the instrument is not set to what its driver expects.
+    terminator: Literal["CR", "LF", "CRLF", "none"] | None = None
 
     @field_validator("resource")
     @classmethod
@@ -76,7 +90,8 @@ class WireOptions(Options):
         )
 
     def address(self, library: str) -> Address:
-        return Address(self.resource, self.timeout, self.quiet, self.baud, self.framing, library)
+        line = self.baud, self.framing, library, self.pause
+        return Address(self.resource, self.timeout, self.quiet, *line)
 
 
 class PowerOptions(Section):

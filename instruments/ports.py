@@ -13,6 +13,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import pyvisa
+import serial  # type: ignore[import-untyped, unused-ignore]
 from pyvisa import constants
 
 from instruments.errors import LinkError
@@ -30,6 +31,8 @@ class Address:
     baud: int = 9600
     framing: str = "8N1"
     library: str = "@py"
+    pause: float = 0.0  # silence that the instrument needs before a request
+    rtu: bool = False  # Modbus frames are those of a serial line
 
 
 class Port:
@@ -112,6 +115,10 @@ class SerialPort(Port):
                 "A virtual port may take only 8N1: set `framing`"
             ) from error
         resource.end_input = constants.SerialTermination.none
+        # Windows gives a port to one program. Elsewhere two would share its bytes unawares.
+        inner: Any = getattr(resource.visalib, "sessions", {}).get(resource.session)
+        if isinstance(getattr(inner, "interface", None), serial.Serial):
+            inner.interface.exclusive = True
 
     def receive(self, wait: float) -> bytes:
         end = time.monotonic() + wait

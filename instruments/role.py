@@ -9,7 +9,9 @@ from typing import Any, TypeVar
 from instruments.config.role_spec import RoleSpec
 from instruments.driver import Driver
 from instruments.errors import InstrumentError, LinkError, SwappedError
+from instruments.options import Setpoints
 from instruments.readings import Identity, Reading
+from instruments.trace import IDENTIFY, Call, Chunk, Request, Trace
 from instruments.transport import Link
 
 ATTEMPTS = 3
@@ -18,7 +20,9 @@ Result = TypeVar("Result")
 
 
 class Role:
-    def __init__(self, spec: RoleSpec, driver: Driver, link: Link | None) -> None:
+    def __init__(
+        self, spec: RoleSpec, driver: Driver, link: Link | None, trace: Trace | None = None
+    ) -> None:
         self.name = spec.name
         self.spec = spec
         self.driver = driver
@@ -29,11 +33,14 @@ class Role:
         self.contacts = 0
         #: Failed attempts that nobody has logged yet.
         self.troubles: list[str] = []
+        self.trace = trace
         self._link = link
         self._identified = False
         self._lost = False
         self._held: dict[str, float] = {}
         self._lock = threading.RLock()
+        self._turn = link.line.turn if link else self._lock
+        self._harmless = frozenset(spec.options.harmless)
 
     def __str__(self) -> str:
         where = f" at {self.spec.resource}" if self.spec.resource else ""
@@ -45,7 +52,22 @@ class Role:
         return self.identity
 
     def measure(self) -> list[Reading]:
-        return self.call(lambda driver: driver.measure(), idempotent=True)
+        readings: list[Reading] = self.call(
+            lambda driver: driver.measure(), idempotent=True, request=("measure",)
+        )
+        if harmless := self._harmless:
+            return [
+                r._replace(flags=tuple(f for f in r.flags if f not in harmless)) for r in readings
+            ]
+        return readings
+
+    def setpoints(self) -> Setpoints:
+        return self.call(lambda driver: driver.setpoints(), idempotent=True, request=("setpoints",))
+
+    def keep_hands_off(self, wanted: bool = True) -> None:
+        """Have the driver leave out even what it would set up in order to read."""
+        if self._link and self.trace:
+            self._link.hands_off = self.trace.heading["hands_off"] = wanted
 
     def set(self, setting: str, value: float) -> None:
         self.spec.check_setpoint(setting, value)
@@ -56,14 +78,14 @@ class Role:
 
         with self._lock:
             self._held.pop(setting, None)
-            self.call(write, idempotent=True, insist=True)
+            self.call(write, idempotent=True, insist=True, request=("set", setting, value))
 
     def forgotten(self) -> list[str]:
         """The settings that the instrument no longer holds as they were last read back."""
         with self._lock:
             if not self._held:
                 return []
-            now = self.call(lambda driver: driver.setpoints(), idempotent=True)
+            now = self.setpoints()
             return [name for name, held in self._held.items() if now.get(name) != held]
 
     def release(self) -> None:
@@ -72,13 +94,19 @@ class Role:
             self._held.clear()
 
     def call(
-        self, action: Callable[[Any], Result], *, idempotent: bool, insist: bool = False
+        self,
+        action: Callable[[Any], Result],
+        *,
+        idempotent: bool,
+        insist: bool = False,
+        request: Request = ("other",),
     ) -> Result:
         """Run `action` on the driver.
 
         Reaching the instrument is always retried. The action itself is tried again only if it is
         idempotent: after a lost reply nobody knows whether it was carried out. An instrument
-        that is already lost gets one attempt, unless the caller insists.
+        that is already lost gets one attempt, unless the caller insists. `request` names the
+        action in the trace.
         """
         with self._lock:
             left = 1 if self._lost and not insist else ATTEMPTS
@@ -89,9 +117,9 @@ class Role:
                     if not self._identified:
                         self._identify()
                     sent = True
-                    result = action(self.driver)
+                    result = self._attempt(action, request)
                 except InstrumentError as error:
-                    self.close()
+                    self._identified = False
                     if not left or isinstance(error, SwappedError) or (sent and not idempotent):
                         self._lost = True
                         raise type(error)(f"{self}: {error}") from error
@@ -101,16 +129,38 @@ class Role:
                     return result
 
     def close(self) -> None:
-        with self._lock:
+        with self._lock, self._turn:
             self._identified = False
             if self._link:
                 self._link.close()
 
+    def _attempt(self, action: Callable[[Any], Result], request: Request) -> Result:
+        """One turn on the line, so that a silent neighbour's retries keep nobody waiting long."""
+        link, trace = self._link, self.trace
+        if not link:
+            return action(self.driver)
+        chunks: list[Chunk] = []
+        outcome: object = None
+        with self._turn:
+            link.chunks, transaction = chunks, link.transaction
+            try:
+                outcome = result = action(self.driver)
+            except Exception as error:
+                outcome = error
+                link.close()
+                raise
+            finally:
+                link.chunks = None
+                if trace and chunks:
+                    trace.add(Call(request, transaction, chunks, outcome))
+        return result
+
     def _identify(self) -> None:
         if re.search(r"\.invalid\b", self.spec.resource):
             raise LinkError("this is a placeholder. Enter the real address, or use --simulate")
-        identity = self.driver.identify()
+        identity: Identity = self._attempt(lambda driver: driver.identify(), IDENTIFY)
         if self.serial and identity.serial and identity.serial != self.serial:
+            self.close()
             raise SwappedError(f"serial number {identity.serial} answers, not {self.serial}")
         self.serial = self.serial or identity.serial
         self.identity = replace(identity, serial=self.serial)

@@ -4,6 +4,7 @@ Deadlines guard real wires, so this layer alone reads the system's monotonic tim
 """
 
 import re
+import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -12,7 +13,9 @@ from typing import Any
 from pymeasure.adapters import Adapter
 
 from instruments.errors import DeadlineError, InstrumentError, LinkError
+from instruments.file_port import FilePort, is_file_resource
 from instruments.ports import Address, Port, open_port
+from instruments.trace import BROKE, DROPPED, MOST_CHUNKS, RECEIVED, SENT, Chunk
 
 LONGEST_REPLY = 2**16
 
@@ -33,6 +36,18 @@ def _explain(error: Exception) -> str:
     return str(error).splitlines()[0] if str(error) else type(error).__name__
 
 
+class Line:
+    """One connection. The links of several addressed instruments may take turns on it."""
+
+    def __init__(self, is_shared: bool = False) -> None:
+        self.is_shared = is_shared
+        self.port: Port | FilePort | None = None
+        #: Held from a request until its reply is in, or given up.
+        self.turn = threading.RLock()
+        #: For how long a reply that was given up may still arrive.
+        self.owed = 0.0
+
+
 class Link(Adapter):
     """A connection that opens on first use and closes on any failure.
 
@@ -41,17 +56,22 @@ class Link(Adapter):
     from being taken for the answer to a later question.
     """
 
-    def __init__(self, address: Address, termination: str = "\n") -> None:
+    def __init__(self, address: Address, termination: str = "\n", line: Line | None = None) -> None:
         super().__init__()
         self.address = address
         self.termination = termination
-        self._port: Port | None = None
+        self.line = line or Line()
+        #: While it is a list, all traffic is added to it.
+        self.chunks: list[Chunk] | None = None
+        #: Counts the requests of protocols that number them.
+        self.transaction = 0
+        #: Tells drivers to leave out even what they would set up in order to read.
+        self.hands_off = False
         self._buffer = b""
         self._deadline = 0.0
-        self._reply_owed = False
 
     def close(self) -> None:
-        port, self._port, self._buffer = self._port, None, b""
+        port, self.line.port, self._buffer = self.line.port, None, b""
         if port:
             with suppress(Exception):  # a broken port must still count as closed
                 port.close()
@@ -63,7 +83,7 @@ class Link(Adapter):
             if left <= 0 or len(self._buffer) > LONGEST_REPLY:
                 got = f"only {self._buffer[:40]!r}" if self._buffer else "no reply"
                 self.close()
-                self._reply_owed = True
+                self.line.owed = self.address.timeout
                 raise DeadlineError(f"{got} within {self.address.timeout:g} s")
             self._buffer += self._receive(left)
         frame, self._buffer = self._buffer[:length], self._buffer[length:]
@@ -89,7 +109,11 @@ class Link(Adapter):
         """Drop all that arrives for a while."""
         end = time.monotonic() + seconds
         while (left := end - time.monotonic()) > 0:
-            self._receive(left)
+            self._receive(left, DROPPED)
+
+    def flush_read_buffer(self) -> None:
+        """For pymeasure's own drivers. What is on its way is dropped before the next request."""
+        self._buffer = b""
 
     def _write(self, command: str, **kwargs: Any) -> None:
         self._write_bytes((command + self.termination).encode("latin-1"))
@@ -97,9 +121,12 @@ class Link(Adapter):
     def _write_bytes(self, content: bytes, **kwargs: Any) -> None:
         port = self._open()
         self._buffer = b""
+        if self.address.pause and port.is_stream:
+            self.drain(self.address.pause)
         self._deadline = time.monotonic() + self.address.timeout
-        while port.is_stream and self._receive(0) and time.monotonic() < self._deadline:
+        while port.is_stream and self._receive(0, DROPPED) and time.monotonic() < self._deadline:
             pass
+        self._note(SENT, content)
         try:
             port.send(content)
         except Exception as error:
@@ -114,25 +141,36 @@ class Link(Adapter):
             return self.read_frame(_line_end)
         return self.read_frame(lambda data: count if len(data) >= count else 0)
 
-    def _open(self) -> Port:
-        if self._port is None:
+    def _open(self) -> Port | FilePort:
+        line, address = self.line, self.address
+        if (port := line.port) is None:
             try:
-                self._port = open_port(self.address)
+                is_file = is_file_resource(address.resource)
+                port = line.port = FilePort(address.resource) if is_file else open_port(address)
             except Exception as error:  # pyvisa-py raises bare Exceptions
                 raise self._broken(error) from error
-            if self._reply_owed and self._port.outlives_close:
-                self.drain(self.address.timeout)
-            self._reply_owed = False
-        return self._port
+            # Behind a shared socket lies a serial line, which knows nothing of reconnections.
+            if port.outlives_close or (line.is_shared and port.is_stream):
+                self.drain(line.owed)
+            line.owed = 0.0
+        return port
 
-    def _receive(self, wait: float) -> bytes:
-        if self._port is None:
+    def _receive(self, wait: float, what: str = RECEIVED) -> bytes:
+        if (port := self.line.port) is None:
             raise LinkError("the connection is closed")
         try:
-            return self._port.receive(wait)
+            data = port.receive(wait)
         except Exception as error:
             raise self._broken(error) from error
+        if data:
+            self._note(what, data)
+        return data
+
+    def _note(self, what: str, data: bytes) -> None:
+        if (chunks := self.chunks) is not None and len(chunks) < MOST_CHUNKS:
+            chunks.append((time.monotonic(), what, data))
 
     def _broken(self, error: Exception) -> InstrumentError:
         self.close()
+        self._note(BROKE, _explain(error).encode("latin-1", "replace"))
         return LinkError(_explain(error))

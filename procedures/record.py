@@ -45,16 +45,20 @@ class Record:
         attempts = self.progress.live(self._test, name) if self.attempt(name) else []
         if not isinstance(step, Measure):
             return valid_samples(self._log, self.progress, attempts, (role, channel))
-        window = step.duration + step.interval(self._bench, role) / 2
-        return valid_samples(
+        interval = step.interval(self._bench, role)
+        window = step.duration + interval / 2
+        samples = valid_samples(
             self._log,
             self.progress,
             attempts,
             (role, channel),
             step.accepts,
             None if self._bench.roles[role].is_manual else window,
-            step.expected_count(self._bench, role),
+            step.expected_count(self._bench, role, channel),
         )
+        if averaging := step.averaging(self._bench, role, channel):
+            return samples.only(averaging.independent(samples.seconds.tolist(), interval))
+        return samples
 
     def mean(self, name: str, role: str, channel: str) -> float | None:
         """None if the step has too few valid readings of the channel."""

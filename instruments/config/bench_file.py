@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from itertools import combinations
 from pathlib import Path
 from typing import Annotated, Any, Self
 
@@ -12,7 +13,7 @@ from instruments.config.hours import WorkingHours
 from instruments.config.interlock import Interlock, InterlockKeys, read_interlock
 from instruments.config.role_spec import RoleSpec, read_role
 from instruments.config.source import Section, Source
-from instruments.config.units import Seconds
+from instruments.config.units import Seconds, in_unit
 from instruments.errors import unknown
 from instruments.fittings import FITTINGS
 
@@ -43,6 +44,9 @@ class BenchKeys(Section):
     patience: Seconds = 3600.0
     #: How often an unanswered prompt is notified again.
     remind_every: Seconds = 3600.0
+    #: Where every byte of every role is recorded, and the most that is kept of each role.
+    trace_folder: str = ""
+    trace_size: Annotated[float, in_unit("MB"), Field(ge=0.01)] = 20.0
     working_hours: WorkingHours = WorkingHours()
     roles: Annotated[dict[str, Any], Field(min_length=1)]
     interlocks: list[InterlockKeys] = Field(default_factory=list)
@@ -105,7 +109,8 @@ class BenchFile:
                 changes = {**connections[name], "resource": connections[name]["resource"]}
                 options = role.options.model_copy(update=changes)
                 roles[name] = replace(role, options=options)
-        return replace(self, roles=roles, keys=self.keys.model_copy(update={"visa_library": "@py"}))
+        keys = self.keys.model_copy(update={"visa_library": "@py", "trace_folder": ""})
+        return replace(self, roles=roles, keys=keys)
 
 
 def _check_parts(source: Source, roles: Mapping[str, RoleSpec]) -> None:
@@ -133,9 +138,21 @@ def _check_valves(source: Source, roles: Mapping[str, RoleSpec]) -> None:
 
 
 def _check_addresses(source: Source, roles: Mapping[str, RoleSpec]) -> None:
-    """Two roles on one connection would log one instrument as two, or garble each other."""
-    seen: dict[str, str] = {}
-    for role in roles.values():
-        if role.resource and seen.setdefault(role.resource.lower(), role.name) != role.name:
-            cause = f"{role.name} has the same resource as {seen[role.resource.lower()]}"
-            raise source.error(("roles", role.name, "resource"), f"{cause}. Give each its own")
+    """Without addresses, two roles on one line would log one instrument as two, or be garbled."""
+    for first, role in combinations((role for role in roles.values() if role.resource), 2):
+        if first.line != role.line:
+            continue
+        place, cause = ("roles", role.name), f"{role.name} has the same resource as {first.name}"
+        claims = [each.driver.claims(each.options) for each in (first, role)]
+        for each, claimed in zip((first, role), claims, strict=True):
+            if not claimed:
+                key = each.driver.ADDRESS_KEY
+                can_share = key in type(each.options).model_fields
+                mend = f", or {each.name} its '{key}' on the shared line" if can_share else ""
+                raise source.error((*place, "resource"), f"{cause}. Give each its own{mend}")
+        if both := claims[0] & claims[1]:
+            cause = f"{cause}, and both use {min(both)}. Give each its own"
+            raise source.error((*place, "resource"), cause)
+        for key in ("baud", "framing") if role.line.startswith("asrl") else ():
+            if (wanted := getattr(first.options, key)) != getattr(role.options, key):
+                raise source.error((*place, key), f"{cause}, so its '{key}' must be {wanted} too")

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from typing import Any, TypeVar
 
+from instruments.averaging import Averaging
 from instruments.capabilities import Capability
 from instruments.catalogue import DRIVERS
 from instruments.config.source import Place, Source
@@ -38,6 +39,11 @@ class RoleSpec:
         return getattr(self.options, "resource", "")
 
     @property
+    def line(self) -> str:
+        """The resource in one spelling, so that roles on the same connection are found."""
+        return re.sub(r"^(tcpip|gpib)0", r"\1", self.resource.lower()).removesuffix("::instr")
+
+    @property
     def channels(self) -> tuple[str, ...]:
         return self.driver.channel_names(self.options)
 
@@ -51,6 +57,9 @@ class RoleSpec:
 
     def provides(self, capability: type[Capability]) -> bool:
         return self.driver.provides(self.options, capability)
+
+    def averaging(self, channel: str) -> Averaging | None:
+        return self.driver.averaging(self.options, channel)
 
     def check_setpoint(self, setting: str, value: float) -> None:
         """Raise LimitError unless the role may be set so."""
@@ -82,7 +91,7 @@ def read_role(source: Source, name: str, data: object, poll: float) -> RoleSpec:
     if str(keys["driver"]) not in DRIVERS:
         raise source.error((*place, "driver"), unknown("driver", keys["driver"], DRIVERS))
     driver = DRIVERS[keys["driver"]]
-    if driver is Manual:
+    if "kind" in driver.OPTIONS.model_fields and driver.OPTIONS.model_fields["kind"].is_required():
         keys = {"kind": usual_kind(name)} | keys
     options = source.validate(driver.OPTIONS, keys, place)
     settings = driver.setting_names(options)
@@ -100,6 +109,8 @@ def read_role(source: Source, name: str, data: object, poll: float) -> RoleSpec:
 
     spec = RoleSpec(name, driver, options, options.poll or poll, each("limits", _limits), {})
     safe = {**driver.safe_state(options), **each("safe", parse_setting)}
+    if driver.NEEDS_SAFE_STATE and settings and not safe:
+        raise source.error(place, f"say under 'safe' how {name} is to be left after a run")
     for setting, value in safe.items():
         try:
             spec.check_setpoint(setting, value)

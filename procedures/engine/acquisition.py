@@ -7,6 +7,7 @@ from functools import partial
 
 from instruments.bench import Bench
 from instruments.config.units import duration
+from instruments.diagnosis import flag_advice
 from instruments.errors import InstrumentError
 from instruments.polling import Poller
 from instruments.readings import Reading
@@ -93,7 +94,8 @@ class Acquisition:
         health = self.health[role]
         if health.lost_since is None and role not in self.silent:
             health.lost_since = self.recorder.now()
-            self.recorder.note(Kind.FAULT, reason, role=role)
+            trace = health.role.trace.recent() if health.role.trace else []
+            self.recorder.note(Kind.FAULT, reason, role=role, trace=trace)
 
     def regain(self, role: str) -> None:
         health = self.health[role]
@@ -134,6 +136,7 @@ class Acquisition:
             if troubles and health.lost_since is None and name not in self.silent:
                 self.recorder.note(Kind.RETRY, f"{name}: {troubles[-1]}", role=name)
             self.regain(name)
+            self._watch_flags(health, polled.readings, stamp.elapsed)
         if correct := self.corrections.get(name):
             polled.readings = correct(polled.readings)
         self.bench.last_poll[name] = polled.readings
@@ -142,6 +145,18 @@ class Acquisition:
             self._settings_seen(health, polled.forgotten)
         for listener in self.on_poll:
             listener(polled, stamp.elapsed)
+
+    def _watch_flags(self, health: Health, readings: list[Reading], now: float) -> None:
+        """A latched warning would otherwise spoil weeks of readings without a word."""
+        accepted = self.recorder.accepts
+        flagged = [
+            r
+            for r in readings
+            if r.flags and r.value is not None and not accepted.issuperset(r.flags)
+        ]
+        if readings and health.has_stayed_flagged(bool(flagged), now):
+            text = flag_advice(health.role.spec, flagged)
+            self.recorder.note(Kind.CONDITION, text, role=health.role.name)
 
     def _settings_seen(self, health: Health, forgotten: list[str]) -> None:
         if forgotten and not self.disturbance:

@@ -1,5 +1,6 @@
 """One role's polls, and what they tell of its health."""
 
+import math
 from dataclasses import dataclass, field
 
 from instruments.errors import InstrumentError
@@ -10,6 +11,8 @@ from instruments.role import Role
 VERIFY_EVERY = 600.0
 #: While a role is polled quickly, this many equal polls count as frozen too.
 FROZEN_POLLS = 60
+#: Flags that last this long are no warm-up, and somebody should know.
+FLAGGED_TOO_LONG = 3600.0
 
 
 @dataclass
@@ -32,11 +35,15 @@ class Health:
         self._values: list[float | None] = []
         self._changed = now
         self._repeats = 0
+        self._record: str | None = None
+        self._flagged_since: float | None = None
 
     def poll(self, now: float) -> Polled:
         """Read the instrument. This runs on a polling thread."""
         try:
             polled = Polled(self.role.name, self.role.measure())
+            if self.role.driver.GIVES_RECORDS:
+                polled.readings = self._if_new(polled.readings)
             if now - self.verified >= VERIFY_EVERY or self.role.contacts != self._verified_contact:
                 polled.forgotten = self.forgotten()
         except InstrumentError as error:
@@ -47,6 +54,24 @@ class Health:
         names = self.role.forgotten()
         self._verified_contact = self.role.contacts
         return names
+
+    def has_stayed_flagged(self, flagged: bool, now: float) -> bool:
+        """True once in each unbroken stretch of flagged polls, when it has lasted too long."""
+        if not flagged:
+            self._flagged_since = None
+        elif self._flagged_since is None:
+            self._flagged_since = now
+        elif now - self._flagged_since >= FLAGGED_TOO_LONG:
+            self._flagged_since = math.inf
+            return True
+        return False
+
+    def _if_new(self, readings: list[Reading]) -> list[Reading]:
+        """A stored record is logged once. The one that is found at first may be from any time."""
+        known, self._record = self._record, self.role.driver.record
+        if known is None:
+            return [r._replace(flags=(*r.flags, "age unknown")) for r in readings]
+        return [] if known == self._record else readings
 
     @property
     def may_be_frozen(self) -> bool:

@@ -25,7 +25,7 @@ class Recorder:
         #: Times and values of the valid readings that the present step follows.
         self.trails: dict[Channel, Trail] = {}
         self._followed: set[str] = set()
-        self._accepts: frozenset[str] = frozenset()
+        self.accepts: frozenset[str] = frozenset()
         self._zero = clock.monotonic() - elapsed
 
     @property
@@ -56,7 +56,7 @@ class Recorder:
     def follow(self, channels: Iterable[Channel], accepts: Iterable[str] = ()) -> None:
         self.trails = {channel: [] for channel in channels}
         self._followed = {role for role, _ in self.trails}
-        self._accepts = frozenset(accepts)
+        self.accepts = frozenset(accepts)
 
     def add(self, step: int, stamp: Stamp, role: str, readings: Sequence[Reading]) -> None:
         self.log.add_readings(step, stamp, role, readings)
@@ -65,7 +65,7 @@ class Recorder:
         if role in self._followed and step == self.step:
             for channel, value, _, flags, _ in readings:
                 trail = self.trails.get((role, channel))
-                if trail is not None and value is not None and self._accepts.issuperset(flags):
+                if trail is not None and value is not None and self.accepts.issuperset(flags):
                     trail.append((stamp.elapsed, value))
 
     def exclude(self, role: str | None, since: float, reason: str) -> None:

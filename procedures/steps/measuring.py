@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import KW_ONLY, dataclass, field
 
 from analysis.samples import ENOUGH
+from instruments.averaging import Averaging
 from instruments.config.bench_file import BenchFile
 from instruments.config.units import duration
 from instruments.errors import InstrumentError
@@ -50,10 +51,18 @@ class Measure(Step):
         longest = min(self.every.get(role, math.inf), bench.roles[role].poll)
         return self.duration / math.ceil(self.duration / longest - EPSILON)
 
-    def expected_count(self, bench: BenchFile, role: str) -> int:
-        return (
-            1 if bench.roles[role].is_manual else round(self.duration / self.interval(bench, role))
-        )
+    def averaging(self, bench: BenchFile, role: str, channel: str) -> Averaging | None:
+        """Of a role that may be silent, the question is when it answers, and every reply counts."""
+        return None if role in self.silent else bench.roles[role].averaging(channel)
+
+    def expected_count(self, bench: BenchFile, role: str, channel: str = "") -> int:
+        """Of independent values, if a channel is given."""
+        if bench.roles[role].is_manual:
+            return 1
+        interval = self.interval(bench, role)
+        if channel and (averaging := self.averaging(bench, role, channel)):
+            return max(1, averaging.expected(self.duration, interval))
+        return round(self.duration / interval)
 
     def intervals(self, bench: BenchFile) -> Mapping[str, float]:
         roles = bench.with_parts([*(role for role, _ in self.channels), *self.every])
@@ -91,8 +100,8 @@ class Measure(Step):
             for role, channel in self.channels
             if not bench.roles[role].is_manual
             and role not in self.silent
-            and sum(time <= end for time, _ in station.recorder.trails[role, channel])
-            < self.coverage * self.expected_count(bench, role) - EPSILON
+            and self._count(station, role, channel, end)
+            < self.coverage * self.expected_count(bench, role, channel) - EPSILON
         }
         # A lost actuator may have forgotten its settings, which shows only once it is back.
         awaited = {role for role, _ in station.progress.setpoints} | set(bench.valves.values())
@@ -102,6 +111,15 @@ class Measure(Step):
         text = f"too few valid readings of {', '.join(sorted(short))}" if short else ""
         back = any(acquisition.health[role].lost_since is None for role in short)
         return Ended(text=text, detail={"short": sorted(short)}, again=text if back else "")
+
+    def _count(self, station: Station, role: str, channel: str, end: float) -> int:
+        bench, start = station.bench.file, station.progress.attempts[-1].origin
+        seconds = [
+            time - start for time, _ in station.recorder.trails[role, channel] if time <= end
+        ]
+        if averaging := self.averaging(bench, role, channel):
+            return len(averaging.independent(seconds, self.interval(bench, role)))
+        return len(seconds)
 
     def _by_hand(self, bench: BenchFile) -> list[tuple[str, str, float]]:
         return [

@@ -48,7 +48,9 @@ def _twin(file: BenchFile, laboratory: Laboratory, scenario: Scenario) -> str:
     data, ports = plain(file.source.data), laboratory.ports
     for name in ports.keys() - {HANDS}:
         data["roles"][name] |= {"resource": loopback(ports[name]), "quiet": f"{5 * QUIET:g} s"}
-    data |= {"name": f"{file.name:.180} (sim)", "visa_library": "@py"}
+        if modbus := getattr(file.roles[name].options, "modbus", None):
+            data["roles"][name]["modbus"] = modbus  # it would be guessed from the resource
+    data |= {"name": f"{file.name:.180} (sim)", "visa_library": "@py", "trace_folder": None}
     data["simulator"] = {
         "hands": loopback(ports[HANDS]),
         "answers_prompts": scenario.answers_prompts,

@@ -63,6 +63,7 @@ def rehearsal_bench(bench: BenchFile, scenario: Scenario, laboratory: Laboratory
                 "resource": loopback(port),
                 "timeout": rehearsal_timeout(scenario, name),
                 "quiet": QUIET,
+                "pause": 0.0,
             }
             for name, port in laboratory.ports.items()
         }

@@ -46,7 +46,8 @@ def staged(
     """With a `scenario`, a rehearsal, which goes on from `snapshot` if there is one."""
     with ExitStack() as stack:
         if scenario is None:
-            stack.enter_context(holding_resources(role.resource for role in file.roles.values()))
+            lines = {role.line: role.resource for role in file.roles.values()}
+            stack.enter_context(holding_resources(lines.values()))
             bench, keys = stack.enter_context(Bench(file)), file.keys.simulator
             hands = (keys.hands, keys.answers_prompts) if keys else ("", False)
             yield Stage(bench, SystemClock(), *hands)

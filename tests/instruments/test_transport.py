@@ -95,7 +95,7 @@ def test_a_surplus_line_is_dropped_before_the_next_request(scripted, link_to):
 def test_nagle_is_off(scripted):
     link = Link(Address(scripted({}).resource))
     link.write("A")
-    assert link._port.socket.getsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY)
+    assert link.line.port.socket.getsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY)
 
 
 def test_7e1_works_over_a_serial_server(scripted, link_to):
