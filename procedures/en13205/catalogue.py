@@ -1,5 +1,14 @@
 """Those that a sequence file can name."""
 
 from procedures.base import BenchProcedure
+from procedures.en13205.monodisperse import Monodisperse
+from procedures.en13205.polydisperse import Polydisperse
+from procedures.en13205.system_checks import Homogeneity, SizerCheck, Stability
 
-PROCEDURES: tuple[type[BenchProcedure], ...] = ()
+PROCEDURES: tuple[type[BenchProcedure], ...] = (
+    SizerCheck,
+    Stability,
+    Homogeneity,
+    Polydisperse,
+    Monodisperse,
+)

@@ -1,0 +1,152 @@
+"""Steps that take samples with a sizer, and the way to read those samples back."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis.en13205.counting import Ratio, Spectrum
+from analysis.en13205.requirements import COUNTING
+from analysis.samples import Floats
+from instruments.aerosol.capabilities import Sizer, SizeSample
+from instruments.config.bench_file import BenchFile
+from instruments.readings import Reading
+from procedures.engine.recorder import Channel
+from procedures.engine.station import Station
+from procedures.record import Record
+from procedures.steps.asking import read_by_hand, reading_request
+from procedures.steps.base import Ended, Outlook, Step
+
+#: For the sizer to finish, and the delay beyond which a sample no longer fits between others.
+_GRACE, _LATE = 0.5, 30.0
+#: Sampler, reference, sampler, reference: the fewest that show what bracketing leaves.
+_FEWEST_SAMPLES = 5
+
+
+def channel_diameters(bench: BenchFile, sizer: str) -> Floats:
+    driver = bench.roles[sizer].driver
+    assert issubclass(driver, Sizer)
+    return np.array(driver.DIAMETERS)
+
+
+def _channel(diameter: float) -> str:
+    return f"count_{diameter * 1000:05.0f}_nm"
+
+
+def spectra(record: Record, step: str, sizer: str, diameters: Floats) -> list[Spectrum]:
+    """The samples of a step that the sizer did not flag, in these channels."""
+    numbers = record.samples(step, sizer, "sample_number")
+    if not len(numbers):
+        return []
+    live = record.samples(step, sizer, "live_time").values
+    counts = np.array([record.samples(step, sizer, _channel(D)).values for D in diameters]).T
+    rows = zip(numbers.values, numbers.seconds, live, counts, strict=True)
+    return [Spectrum(int(number), time, seconds, row) for number, time, seconds, row in rows]
+
+
+@dataclass(frozen=True)
+class Sampling(Step):
+    sizer: str
+    seconds: int
+    #: The wait before each sample, for the line to fill with the new air.
+    flush: float
+
+    def take(self, station: Station, number: int) -> Spectrum | None:
+        """Take and log one sample. None if it is flagged."""
+        role, taken = station.bench.roles[self.sizer], list[SizeSample]()
+        station.wait(self.flush)
+        began = station.now()
+        # Starting drops a sample under way, and ending only reads, so both may be repeated.
+        station.insist(
+            self.sizer, lambda: role.call(lambda d: d.start_sample(self.seconds), idempotent=True)
+        )
+        station.wait(self.seconds + _GRACE)
+        station.insist(
+            self.sizer, lambda: taken.append(role.call(lambda d: d.end_sample(), idempotent=True))
+        )
+        station.acquisition.verify()  # a valve that dropped out must show before it is set again
+        station.heed()
+        sample, flags = taken[0], taken[0].flags
+        live = sample.seconds - sample.dead_seconds
+        if sample.seconds != self.seconds or live <= 0:
+            flags += ("wrong sample time",)
+        if station.now() - began > self.seconds + _LATE:
+            flags += ("late",)
+        channels = map(_channel, channel_diameters(station.bench.file, self.sizer))
+        station.log(
+            self.sizer,
+            [
+                Reading("sample_number", number, "", flags, sample.status),
+                Reading("live_time", live, "s", flags),
+                *(Reading(c, n, "", flags) for c, n in zip(channels, sample.counts, strict=True)),
+            ],
+        )
+        counts = np.array(sample.counts, dtype=float)
+        return None if flags else Spectrum(number, station.now(), live, counts)
+
+
+@dataclass(frozen=True)
+class Survey(Sampling):
+    """A fixed number of samples, none of them behind the sampler."""
+
+    samples: int
+
+    @property
+    def expected(self) -> float:
+        return self.samples * (self.seconds + self.flush)
+
+    def perform(self, station: Station, origin: float) -> Ended:
+        taken = [self.take(station, 2 * n) for n in range(self.samples)]
+        return Ended(detail={"flagged": sum(sample is None for sample in taken)})
+
+
+@dataclass(frozen=True)
+class Alternate(Sampling):
+    """Reference, sampler, reference, and so on, until the counting error meets 7.6.
+
+    It ends on a reference, at the latest after `limit` seconds of sampling.
+    """
+
+    valve: str
+    limit: float
+    #: The channels whose error counts.
+    channels: slice
+    #: The conditions to record meanwhile.
+    watch: tuple[Channel, ...]
+
+    @property
+    def expected(self) -> float:
+        return max(self.limit / 2, _FEWEST_SAMPLES * (self.seconds + self.flush))
+
+    def setpoints(self) -> list[tuple[str, str, float]]:
+        return [(self.valve, "sampler_line", True)]
+
+    def intervals(self, bench: BenchFile) -> Mapping[str, float]:
+        return {role: min(bench.roles[role].poll, self.expected / 2) for role, _ in self.watch}
+
+    def foresee(self, outlook: Outlook) -> str:
+        by_hand = outlook.bench.roles[self.valve].is_manual
+        turning = [f"Turn {self.valve} after every sample."] if by_hand else []
+        return " ".join([*turning, *(reading_request(*key) for key in self._manual(outlook.bench))])
+
+    def perform(self, station: Station, origin: float) -> Ended:
+        most = max(_FEWEST_SAMPLES, math.floor(self.limit / (self.seconds + self.flush)))
+        samples, number, error = [], 0, math.inf
+        for number in range(most - 1 + most % 2):
+            station.set(self.valve, "sampler_line", number % 2 == 1)
+            if sample := self.take(station, number):
+                samples.append(sample)
+            if number % 2 == 0 and (ratio := Ratio.bracketed(samples)):
+                error = 100 * ratio.counting_error()[self.channels].max()
+                if COUNTING.is_met_by(error) and len(samples) >= _FEWEST_SAMPLES:
+                    break
+        for key in self._manual(station.bench.file):
+            read_by_hand(station, *key)
+        text = "" if COUNTING.is_met_by(error) else "the time limit came before enough counts"
+        return Ended(
+            text=text, detail={"samples": number + 1, "flagged": number + 1 - len(samples)}
+        )
+
+    def _manual(self, bench: BenchFile) -> list[Channel]:
+        return [key for key in self.watch if bench.roles[key[0]].is_manual]

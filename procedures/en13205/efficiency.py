@@ -1,0 +1,212 @@
+"""What both efficiency tests share: the design (6.3), the conditions (7) and the verdict (9.9)."""
+
+from abc import abstractmethod
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from random import Random
+from typing import TypeVar
+
+from analysis.en13205 import requirements as rules
+from analysis.en13205.conventions import CONVENTIONS
+from analysis.en13205.evaluation import Evaluation, Settings, evaluate
+from analysis.en13205.forms import FORMS
+from analysis.en13205.points import Point
+from analysis.en13205.requirements import farthest, required
+from analysis.en13205.summary import headline
+from analysis.errors import DataError
+from analysis.verdicts import Check, Verdict
+from instruments.aerosol.capabilities import Turntable, WindTunnel
+from instruments.capabilities import ClimateSensor, FlowController
+from procedures import parameters as p
+from procedures.base import BenchProcedure, Need, ParameterError
+from procedures.engine.recorder import Channel
+from procedures.record import Record
+from procedures.steps.base import Step
+from procedures.steps.setting import Set
+
+Item = TypeVar("Item")
+
+
+@dataclass(frozen=True)
+class Run:
+    """One measurement of the design. `name` is that of its step, and `subject` what it tests."""
+
+    name: str
+    wind: float
+    flow: float
+    subject: str
+
+
+@dataclass(frozen=True)
+class Findings:
+    """What a test recorded, ready for clause 8. `facts` describe its methods (9.5)."""
+
+    points: Sequence[Point]
+    requirements: Sequence[Check]
+    facts: Sequence[tuple[str, str]]
+
+
+@dataclass(frozen=True)
+class Assessment:
+    findings: Findings
+    #: None if the data allow none.
+    evaluation: Evaluation | None
+    requirements: Sequence[Check]
+    verdicts: Sequence[Check]
+
+
+def shuffled(items: Iterable[Item], random: Random) -> list[Item]:
+    """Only `random()` is promised to give the same numbers in every version of Python."""
+    return sorted(items, key=lambda _: random.random())
+
+
+class EfficiencyTest(BenchProcedure):
+    sampler: str = p.name("Name of the sampler", "sampler")
+    specimens: tuple[str, ...] = p.names("Its specimens", "S1, S2, S3, S4, S5, S6")
+    convention: str = p.choice("Target curve", list(CONVENTIONS))
+    nominal_flow: float = p.amount("Nominal flow, volumetric", "l/min", None, 0.01, 5000)
+    flow_excursion: float = p.amount(
+        "Offset of the other flows, or 0 % for none", "%", "8 %", 0, 30
+    )
+    workplaces: str = p.choice("Where the sampler is to be used", ["indoor", "outdoor"])
+    wind_speeds: tuple[float, ...] = p.amounts(
+        "Wind speeds. The flow is varied at the first", "m/s", "0 m/s", 0, 4
+    )
+    omnidirectional: bool = p.flag("The sampler needs no rotation in wind (6.3.4)", False)
+    seed: int = p.count("Seed of the random order", 1, 0, 10**9)
+    generator: str = p.name("Aerosol generator", "generator")
+    climate_reference: str = p.name("Thermometer, hygrometer and barometer", "climate_reference")
+    wind_tunnel: str = p.name("Wind tunnel, or the calm chamber's anemometer", "wind_tunnel")
+    turntable: str | None = p.name("What turns the mannequin", None)
+    settle_time: float = p.duration("Time for the chamber to fill or to clear", "10 min")
+    u_diameter: float | None = p.amount("Standard uncertainty of the sizes", "%", None, 0, 50)
+    model: str = p.choice("Form of the curves", ["auto", *FORMS])
+    flow_basis: str = p.choice("Flow from which users compute concentration", ["actual", "nominal"])
+    correction: float = p.amount("The maker's correction factor c", "", "1", 0.1, 10)
+    flow_set_error: float = p.amount("δ_FlowSet", "%", "5 %", 0, 50)
+    pump_error: float = p.amount("δ_Pump", "%", "5 %", 0, 50)
+    u_limit: float | None = p.amount("Limit on U, from EN 13205-1", "%", None, 0.1, 1000)
+    method: str
+
+    @property
+    @abstractmethod
+    def controllers(self) -> tuple[str, ...]:
+        """The roles that hold the sampler flow."""
+
+    @abstractmethod
+    def runs(self) -> Sequence[Run]:
+        """In the order in which they are carried out."""
+
+    @abstractmethod
+    def findings(self, record: Record) -> Findings: ...
+
+    def bench_needs(self, controllers_parameter: str) -> list[Need]:
+        needs = [
+            Need("climate_reference", self.climate_reference, ClimateSensor, ("pressure",)),
+            Need("wind_tunnel", self.wind_tunnel, WindTunnel),
+            *(Need(controllers_parameter, role, FlowController) for role in self.controllers),
+        ]
+        return needs + ([Need("turntable", self.turntable, Turntable)] if self.turntable else [])
+
+    def check_design(self) -> None:
+        if self.nominal_flow is None:
+            raise ParameterError("nominal_flow", "give the 'nominal_flow', such as 2.2 l/min")
+        if 0 < self.flow_excursion <= 2:
+            cause = "flows within 2 % count as nominal (7.12). 6.3.9 asks for 5 to 10 %"
+            raise ParameterError("flow_excursion", cause)
+
+    def flows_at(self, wind: float) -> list[float]:
+        """6.3.9: three flows at one wind speed, for samplers that separate."""
+        is_varied = CONVENTIONS[self.convention].separates and wind == self.wind_speeds[0]
+        signs = (-1, 0, 1) if is_varied and self.flow_excursion else (0,)
+        return [self.nominal_flow * (1 + sign * self.flow_excursion / 100) for sign in signs]
+
+    @property
+    def watched(self) -> tuple[Channel, ...]:
+        return (
+            *((self.climate_reference, channel) for channel in rules.ENVIRONMENT),
+            (self.wind_tunnel, "wind_speed"),
+            *((role, c) for role in self.controllers for c in FlowController.CHANNELS),
+        )
+
+    def set_wind(self, wind: float, name: str = "") -> list[Step]:
+        name = name or f"wind of {wind:g} m/s"
+        steps: list[Step] = [Set(name, self.wind_tunnel, "wind_speed", wind)]
+        if self.turntable:
+            steps.append(Set(f"{name}: rotation", self.turntable, "rotation", wind > rules.CALM))
+        return steps
+
+    def stop_flow(self, name: str) -> list[Step]:
+        return [Set(f"{name}: stop {r}", r, "standard_flow", 0.0) for r in self.controllers]
+
+    def labels(self, run: Run) -> Point:
+        condition = f"{run.wind:g} m/s" if run.wind else "calm air"
+        return Point(run.subject, 0, 0, flow_lpm=run.flow, condition=condition)
+
+    def conditions(self, record: Record, flow_errors: Iterable[float | None]) -> list[Check]:
+        """7.2, 7.8, 7.12 and the winds of Table 1. A run that lacks a reading leaves it open."""
+        device, runs = self.sampler, [run for run in self.runs() if record.attempt(run.name)]
+        checks = []
+        for channel in rules.ENVIRONMENT:
+            each = [record.samples(r.name, self.climate_reference, channel).values for r in runs]
+            values = [x for own in each for x in own] if all(map(len, each)) else []
+            checks += rules.environment(device, channel, values)
+        winds = [(run.wind, record.mean(run.name, self.wind_tunnel, "wind_speed")) for run in runs]
+        calm = _worst(speed for target, speed in winds if target <= rules.CALM)
+        checks.append(required(rules.CALM_AIR, device, calm))
+        if moving := [(target, speed) for target, speed in winds if target > rules.CALM]:
+            off = _worst(None if x is None else 100 * (x / target - 1) for target, x in moving)
+            unturned = 0 if self.turntable or self.omnidirectional else len(moving)
+            checks += [
+                required(rules.WIND, device, off),
+                required(rules.UNTURNED, device, unturned),
+            ]
+        if self.workplaces == "outdoor":
+            checks.append(required(rules.MOVING_AIR, device, farthest(t for t, _ in winds)))
+        return [*checks, required(rules.FLOW, device, _worst(flow_errors))]
+
+    @property
+    def settings(self) -> Settings:
+        return Settings(
+            CONVENTIONS[self.convention],
+            self.method,
+            None if self.model == "auto" else self.model,
+            self.nominal_flow,
+            self.flow_basis,
+            self.correction,
+            self.flow_set_error / 100,
+            self.pump_error / 100,
+            limit=None if self.u_limit is None else self.u_limit / 100,
+        )
+
+    def assess(self, record: Record) -> Assessment:
+        findings, settings, runs = self.findings(record), self.settings, self.runs()
+        lacking = sum(not record.attempt(run.name) for run in runs)
+        requirements = [rules.all_runs_made(self.sampler, lacking), *findings.requirements]
+        try:
+            evaluation = evaluate(findings.points, settings)
+        except DataError as error:
+            verdict = rules.no_performance(self.sampler, settings.limit, str(error))
+            return Assessment(findings, None, requirements, [verdict])
+        design = rules.design(evaluation, self.sampler)
+        if lacking:  # an unfinished test has not broken the design
+            unmet = [check for check in design if check.verdict is Verdict.INVALID]
+            design = [replace(c, verdict=Verdict.INCOMPLETE) if c in unmet else c for c in design]
+        requirements = [*design, *requirements]
+        verdicts = [
+            replace(
+                record.qualify(rules.performance(c, settings.limit, self.sampler, requirements)),
+                details=headline(evaluation, c),
+            )
+            for c in evaluation.conditions
+        ]
+        return Assessment(findings, evaluation, requirements, verdicts)
+
+    def judge(self, record: Record) -> list[Check]:
+        assessment = self.assess(record)
+        return [*assessment.verdicts, *assessment.requirements]
+
+
+def _worst(values: Iterable[float | None]) -> float | None:
+    listed = list(values)
+    return None if None in listed else farthest(x for x in listed if x is not None)

@@ -1,0 +1,251 @@
+"""The efficiency at one size after another, with specimens and reference probes side by side."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from random import Random
+from statistics import fmean, variance
+
+from analysis.en13205 import requirements as rules
+from analysis.en13205.counting import variation_percent
+from analysis.en13205.requirements import required
+from analysis.en13205.side_by_side import (
+    Catch,
+    Exposure,
+    efficiencies_of,
+    position_factors,
+    reference_scatter,
+)
+from instruments.aerosol.capabilities import Balance, MonodisperseGenerator
+from instruments.errors import LimitError
+from procedures import parameters as p
+from procedures.base import Need, ParameterError
+from procedures.en13205.efficiency import EfficiencyTest, Findings, Run, shuffled
+from procedures.en13205.sampler_flow import SetFlow, measured_flow
+from procedures.en13205.sizing import diameter_list
+from procedures.en13205.weighing import Weigh
+from procedures.record import Record
+from procedures.steps.asking import Confirm
+from procedures.steps.base import Step
+from procedures.steps.measuring import Measure
+from procedures.steps.setting import Arrange, Set
+
+
+@dataclass(frozen=True)
+class SizeRun(Run):
+    number: int
+    size: float
+    repeat: int
+    #: The specimens and probes, from position 1 on.
+    holders: tuple[str, ...]
+
+
+class Monodisperse(EfficiencyTest):
+    KEY = "en13205.monodisperse"
+    TITLE = "Sampler efficiency with monodisperse aerosols"
+
+    sizes: tuple[float, ...] = diameter_list("Aerodynamic diameters", 0.1, 200)
+    gsd: float | None = p.amount("Largest GSD among these aerosols", "", None, 1, 5)
+    repeats: int = p.count("Runs per size at the nominal flow", 3, 2, 20)
+    exposure: float = p.duration("Time of one run", "30 min")
+    flow_controllers: tuple[str, ...] = p.names(
+        "One controller per specimen, or one on a manifold of matched restrictors", "sampler_flow"
+    )
+    probes: int = p.count("Reference probes", 2, 2, 10)
+    probe_flow: float | None = p.amount("Flow of each probe; else nominal", "l/min", None, 0.01)
+    analysis: str = p.choice("How the catch is found", ["weighing", "typed"])
+    balance: str = p.name("Balance. For typed results, a manual one", "balance")
+    blanks: int = p.count("Blank substrates per run", 2, 2, 10)
+    method: str = p.choice("Method of clause 8", ["polygonal", "curve"])
+
+    @property
+    def controllers(self) -> tuple[str, ...]:
+        return self.flow_controllers
+
+    def needs(self) -> list[Need]:
+        return [
+            Need("generator", self.generator, MonodisperseGenerator),
+            Need("balance", self.balance, Balance),
+            *self.bench_needs("flow_controllers"),
+        ]
+
+    def check_consistency(self) -> None:
+        self.check_design()
+        if len(self.sizes or ()) < 3:
+            raise ParameterError("sizes", "give the 'sizes'. Table 1 asks for nine or more")
+        if len(self.controllers) not in (1, len(self.specimens)):
+            cause = f"name one flow controller, or one for each of {len(self.specimens)} specimens"
+            raise ParameterError("flow_controllers", cause)
+        if taken := set(self.specimens) & {*self._probes, *self._blanks}:
+            raise ParameterError("specimens", f"'{min(taken)}' cannot be a specimen's name")
+        for size in self.sizes:
+            try:
+                self.bench.roles[self.generator].check_setpoint("particle_size", size)
+            except LimitError as error:
+                raise ParameterError("sizes", str(error)) from error
+
+    def runs(self) -> list[SizeRun]:
+        """The sizes in random order. Every run turns the holders on to other positions (7.9)."""
+        random, runs = Random(self.seed), list[SizeRun]()
+        holders = list(self.specimens)
+        for n, probe in enumerate(self._probes):
+            holders.insert(n * (len(self.specimens) + self.probes) // self.probes, probe)
+        for turn, size in enumerate(shuffled(self.sizes, random)):
+            stride = 1 + turn % (len(holders) - 1)
+            settings = [
+                (wind, flow, repeat)
+                for wind in self.wind_speeds
+                for flow in self.flows_at(wind)
+                for repeat in range(self.repeats if flow == self.nominal_flow else 1)
+            ]
+            for wind, flow, repeat in shuffled(settings, random):
+                shift, number = (turn + repeat * stride) % len(holders), len(runs) + 1
+                order = (*holders[shift:], *holders[:shift])
+                name, subject = f"run {number}", f"{size:g} µm"
+                runs.append(SizeRun(name, wind, flow, subject, number, size, repeat + 1, order))
+        return runs
+
+    def steps(self) -> list[Step]:
+        steps: list[Step] = [Set("aerosol off", self.generator, "aerosol", False)]
+        runs = self.runs()
+        for run in runs:
+            steps += [*self._prepare(run), *self._expose(run)]
+            if self.analysis == "weighing":
+                steps += self._weigh(run, "gross")
+        steps += [*self.set_wind(0.0, "wind off"), Arrange("clean up")]
+        if self.analysis == "typed":  # last, because an analysis takes days
+            steps += [step for run in runs for step in self._weigh(run, "found")]
+        return steps
+
+    def _prepare(self, run: SizeRun) -> list[Step]:
+        spec = self.bench.roles[self.generator]
+        steps = self.set_wind(run.wind, f"{run.name}: wind")
+        if issubclass(spec.driver, MonodisperseGenerator) and (
+            percent := spec.driver.solution_percent(spec.options, run.size)
+        ):
+            steps.append(Arrange(f"{run.name}: solution", {f"{self.generator}.solution": percent}))
+        return [*steps, Set(f"{run.name}: size", self.generator, "particle_size", run.size)]
+
+    def _expose(self, run: SizeRun) -> list[Step]:
+        """All pumps run before the aerosol starts and until it is gone, so all see the same."""
+        name, generator = run.name, self.generator
+        fresh = Confirm(f"{name}: substrates", f"Label fresh substrates for run {run.number}.")
+        places = ", ".join(f"{n}: {holder}" for n, holder in enumerate(run.holders, 1))
+        mount = f"Load the holders, start the probes' pumps, and take the positions {places}."
+        share = len(self.specimens) / len(self.controllers)
+        watch = (*self.watched, (generator, "particle_size"))
+        exposed = [
+            Set(f"{name}: aerosol on", generator, "aerosol", True),
+            Measure(name, self.exposure, watch),
+            Set(f"{name}: aerosol off", generator, "aerosol", False),
+            Measure(f"{name}: clear the chamber", self.settle_time),
+        ]
+        return [
+            fresh,
+            *(self._weigh(run, "tare") if self.analysis == "weighing" else []),
+            Confirm(f"{name}: mount", mount, (_action("mount", run, run.holders), generator)),
+            SetFlow(f"{name}: flow", self.controllers, self.climate_reference, run.flow * share),
+            # After a gap nobody knows what the substrates hold.
+            *(replace(step, back_to=fresh.name) for step in exposed),
+            *self.stop_flow(name),
+            Confirm(
+                f"{name}: unmount",
+                "Stop the probes' pumps and take all substrates out. Keep the blanks with them.",
+                (_action("unmount", run), generator),
+            ),
+        ]
+
+    def _weigh(self, run: SizeRun, stage: str) -> list[Step]:
+        return [
+            Weigh(
+                f"{run.name}: {stage}, {holder}", self.balance, run.number, holder, stage == "found"
+            )
+            for holder in (*run.holders, *self._blanks)
+        ]
+
+    def findings(self, record: Record) -> Findings:
+        exposures, flow_errors, blanks, references = [], [], [], []
+        made = [run for run in self.runs() if record.attempt(run.name)]
+        for run in made:
+            flows = self._flows(record, run)
+            flow_errors += [Q if Q is None else 100 * (Q / run.flow - 1) for Q in flows.values()]
+            masses = self._masses(record, run)
+            blank = [masses[name] for name in self._blanks if name in masses]
+            size = record.mean(run.name, self.generator, "particle_size")
+            if blank and size:
+                net = {holder: mass - fmean(blank) for holder, mass in masses.items()}
+                exposures.append(self._exposure(run, size, net, flows))
+                blanks += [variance(blank)] if len(blank) > 1 else []
+                references += [net[name] for name in self._probes if name in net]
+        factors, device = position_factors(exposures), self.sampler
+        points = [point for each in exposures for point in efficiencies_of(each, factors)]
+        scatter = reference_scatter(exposures, factors)
+        noise = math.sqrt(fmean(blanks) * (1 + 1 / self.blanks)) if blanks else None
+        least = max(min(references, default=0), 1e-9)
+        sharp = replace(rules.SHARP_AEROSOL, value=1.3 if self.convention == "inhalable" else 1.1)
+        checks = [
+            *self.conditions(record, flow_errors),
+            rules.all_analysed(device, len(made) * len(self.specimens) - len(points)),
+            required(sharp, device, self.gsd) if self.gsd else sharp.missing(device, "give 'gsd'"),
+            required(rules.HOMOGENEITY, device, variation_percent(list((factors or {}).values()))),
+            required(rules.REFERENCE, device, scatter and 100 * scatter),
+            required(rules.ANALYSIS, device, noise and 100 * noise / least),
+        ]
+        facts = [
+            ("Reference", f"the mean of {self.probes} probes beside the specimens"),
+            ("Analysis", f"{self.analysis}, less the mean of {self.blanks} blanks a run"),
+            ("Catch of the probes", f"{least:.3g} to {max(references, default=0):.3g} mg"),
+            (
+                "Concentration by position, which is corrected for",
+                ", ".join(f"{n}: {x:.3f}" for n, x in (factors or {}).items()) or "not separable",
+            ),
+        ]
+        return Findings(points, checks, facts)
+
+    def _exposure(
+        self, run: SizeRun, size: float, net: dict[str, float], flows: dict[str, float | None]
+    ) -> Exposure:
+        """All holders sampled for the same time, so a mass per flow serves as a concentration."""
+        flows = flows | dict.fromkeys(self._probes, self.probe_flow or self.nominal_flow)
+        catches = [
+            Catch(holder, holder in self._probes, position, net[holder] / Q)
+            for position, holder in enumerate(run.holders, 1)
+            if holder in net and (Q := flows[holder])
+        ]
+        u = None if self.u_diameter is None else size * self.u_diameter / 100
+        like = replace(self.labels(run), diameter_um=size, u_diameter_um=u, repeat=str(run.repeat))
+        return Exposure((run.size, run.wind, run.flow), like, catches)
+
+    def _flows(self, record: Record, run: Run) -> dict[str, float | None]:
+        each = [
+            measured_flow(record, run.name, r, self.climate_reference) for r in self.controllers
+        ]
+        if len(each) < len(self.specimens):
+            return dict.fromkeys(self.specimens, each[0] and each[0] / len(self.specimens))
+        return dict(zip(self.specimens, each, strict=True))
+
+    def _masses(self, record: Record, run: SizeRun) -> dict[str, float]:
+        """What each substrate gained, in mg."""
+
+        def mass(stage: str, holder: str) -> float | None:
+            return record.mean(f"{run.name}: {stage}, {holder}", self.balance, "mass")
+
+        masses, is_typed = {}, self.analysis == "typed"
+        for holder in (*run.holders, *self._blanks):
+            before = 0.0 if is_typed else mass("tare", holder)
+            after = mass("found" if is_typed else "gross", holder)
+            if before is not None and after is not None:
+                masses[holder] = after - before
+        return masses
+
+    @property
+    def _probes(self) -> list[str]:
+        return [f"probe {n + 1}" for n in range(self.probes)]
+
+    @property
+    def _blanks(self) -> list[str]:
+        return [f"blank {n + 1}" for n in range(self.blanks)]
+
+
+def _action(verb: str, run: SizeRun, holders: Sequence[str] = ()) -> str:
+    return "\t".join((verb, str(run.number), *holders))

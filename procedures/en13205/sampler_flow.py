@@ -1,0 +1,63 @@
+"""A sampler's flow is volumetric, in the chamber's air. A controller holds a standard flow."""
+
+from dataclasses import dataclass
+
+from instruments.config.units import amount
+from instruments.errors import ReplyError
+from instruments.readings import STANDARD_HPA, STANDARD_KELVIN
+from procedures.engine.station import Station
+from procedures.record import Record
+from procedures.steps.asking import read_by_hand, reading_request
+from procedures.steps.base import Ended, Outlook, Step
+
+_AIR = ("temperature", "pressure")
+
+
+def _to_standard(celsius: float, hpa: float) -> float:
+    return STANDARD_KELVIN / (celsius + STANDARD_KELVIN) * hpa / STANDARD_HPA
+
+
+def measured_flow(record: Record, step: str, controller: str, climate: str) -> float | None:
+    """The mean flow of a step, taken from the controller's own air to the chamber's."""
+    keys = [(controller, "volumetric_flow"), *((r, c) for r in (controller, climate) for c in _AIR)]
+    means = [mean for key in keys if (mean := record.mean(step, *key)) is not None]
+    if len(means) < len(keys):
+        return None
+    return means[0] * _to_standard(*means[1:3]) / _to_standard(*means[3:])
+
+
+@dataclass(frozen=True)
+class SetFlow(Step):
+    """Make each controller draw `lpm` of the air that `climate` measures now."""
+
+    controllers: tuple[str, ...]
+    climate: str
+    lpm: float
+
+    def setpoints(self) -> list[tuple[str, str, float]]:
+        densest = _to_standard(15, 1050)  # of 7.2
+        return [(role, "standard_flow", self.lpm * densest) for role in self.controllers]
+
+    def foresee(self, outlook: Outlook) -> str:
+        roles, flow = outlook.bench.roles, amount(self.lpm, "l/min")
+        reading = [reading_request(self.climate, c) for c in _AIR if roles[self.climate].is_manual]
+        setting = [f"Set {role} to {flow}." for role in self.controllers if roles[role].is_manual]
+        return " ".join(reading + setting)
+
+    def perform(self, station: Station, origin: float) -> Ended:
+        air: list[float] = []
+        if station.bench.file.roles[self.climate].is_manual:
+            air += [read_by_hand(station, self.climate, channel) for channel in _AIR]
+        else:
+            station.insist(self.climate, lambda: air.extend(self._read_air(station)))
+        for role in self.controllers:
+            station.set(role, "standard_flow", round(self.lpm * _to_standard(*air), 4))
+        return Ended()
+
+    def _read_air(self, station: Station) -> list[float]:
+        station.acquisition.poll_now([self.climate])
+        readings = (station.bench.latest(self.climate, channel) for channel in _AIR)
+        air = [r.value for r in readings if r and r.value is not None and not r.flags]
+        if len(air) < len(_AIR):
+            raise ReplyError(f"{self.climate} gives no valid temperature and pressure")
+        return air

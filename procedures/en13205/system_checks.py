@@ -1,0 +1,117 @@
+"""Checks of the test system: the sizer (7.4), and the aerosol's stability and homogeneity (7.6)."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from analysis.en13205.counting import Aerosol, Spectrum, variation_percent
+from analysis.en13205.requirements import HOMOGENEITY, STABILITY, required
+from analysis.verdicts import Check, Limit
+from instruments.aerosol.capabilities import AerosolGenerator, SamplerValve
+from procedures import parameters as p
+from procedures.base import Need, ParameterError
+from procedures.en13205.sizing import SizerTest, WithSpheres
+from procedures.record import Record
+from procedures.steps.base import Step
+from procedures.steps.measuring import Measure
+from procedures.steps.setting import Arrange, Set
+
+
+class SizerCheck(WithSpheres):
+    KEY = "en13205.sizer"
+    TITLE = "The sizer against reference spheres (7.4)"
+
+    def check_consistency(self) -> None:
+        super().check_consistency()
+        if not self.spheres:
+            raise ParameterError("spheres", "give the 'spheres', such as [1 um, 3 um, 8 um]")
+
+    def steps(self) -> list[Step]:
+        return self.sphere_steps()
+
+    def judge(self, record: Record) -> list[Check]:
+        return [record.qualify(self.calibration(record)[1])]
+
+
+class ChamberCheck(SizerTest):
+    generator: str = p.name("Aerosol generator", "generator")
+    valve: str = p.name("Valve between sampler and reference probe", "aerosol_relays")
+    settle_time: float = p.duration("Time for the chamber to fill or to clear", "10 min")
+
+    def needs(self) -> list[Need]:
+        return [
+            *super().needs(),
+            Need("generator", self.generator, AerosolGenerator),
+            Need("valve", self.valve, SamplerValve),
+        ]
+
+    def in_aerosol(self, steps: Sequence[Step]) -> list[Step]:
+        fill = Measure("fill the chamber", self.settle_time)
+        return [
+            Set("choose the reference probe", self.valve, "sampler_line", False),
+            Set("aerosol on", self.generator, "aerosol", True),
+            fill,
+            *(replace(step, recovery=replace(fill, name="fill it again")) for step in steps),
+            Set("aerosol off", self.generator, "aerosol", False),
+        ]
+
+    def variation(self, limit: Limit, groups: Sequence[Sequence[Spectrum]]) -> list[Check]:
+        """Between groups of samples, of the concentration and of the mean size."""
+        rates = (np.mean([sample.rate for sample in group], axis=0) for group in groups if group)
+        found = [a for rate in rates if (a := Aerosol.of(self.diameters, rate))]
+        series = {
+            "of the concentration": [aerosol.per_cm3 for aerosol in found],
+            "of the size": [aerosol.mean_um for aerosol in found],
+        }
+        enough = len(found) >= 0.75 * len(groups)
+        return [
+            required(
+                limit.at(of), self.generator, variation_percent(x) if enough else None, values=x
+            )
+            for of, x in series.items()
+        ]
+
+
+class Stability(ChamberCheck):
+    KEY = "en13205.stability"
+    TITLE = "Stability of the aerosol (7.6)"
+
+    samples: int = p.count("Number of samples", 20, 3)
+
+    def steps(self) -> list[Step]:
+        return self.in_aerosol([self.survey("watch the aerosol", self.samples)])
+
+    def judge(self, record: Record) -> list[Check]:
+        groups = [[sample] for sample in self.spectra(record, "watch the aerosol")]
+        groups += [[]] * (self.samples - len(groups))
+        return [record.qualify(check) for check in self.variation(STABILITY, groups)]
+
+
+class Homogeneity(ChamberCheck):
+    """The probe visits the positions forth and back, so that a linear drift cancels."""
+
+    KEY = "en13205.homogeneity"
+    TITLE = "Homogeneity of the aerosol (7.6)"
+
+    positions: tuple[str, ...] = p.names("Positions in the test section", "1, 2, 3, 4, 5")
+
+    def check_consistency(self) -> None:
+        super().check_consistency()
+        if len(self.positions) < 3:
+            raise ParameterError("positions", "homogeneity needs three positions or more")
+
+    def steps(self) -> list[Step]:
+        steps: list[Step] = []
+        for way, order in (("forth", self.positions), ("back", self.positions[::-1])):
+            for place in order:
+                name, fitted = f"position {place}, {way}", {f"{self.sizer}.probe_position": place}
+                steps += [Arrange(f"{name}: move the probe", fitted), self.survey(name, 1)]
+        return self.in_aerosol([*steps, Arrange("put the probe back")])
+
+    def judge(self, record: Record) -> list[Check]:
+        groups = [
+            [s for way in ("forth", "back") for s in self.spectra(record, f"position {at}, {way}")]
+            for at in self.positions
+        ]
+        return [record.qualify(check) for check in self.variation(HOMOGENEITY, groups)]
