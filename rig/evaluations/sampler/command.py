@@ -1,0 +1,115 @@
+"""From the user's files to the outcome."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from analysis.en13205 import requirements as rules
+from analysis.en13205.evaluation import Evaluation, Settings, evaluate
+from analysis.en13205.summary import in_full
+from analysis.errors import DataError
+from analysis.verdicts import Check, Verdict, overall
+from instruments.errors import InputError
+from rig.evaluations.outcome import Outcome
+from rig.evaluations.sampler.exports import is_export
+from rig.evaluations.sampler.pairs import PairOptions, read_pairs
+from rig.evaluations.sampler.table import Measured, read_efficiencies
+from rig.reports.model import Report
+from rig.reports.sampler import tables
+from rig.reports.sampler.clause9 import Account, sections
+from rig.tables.grid import read_grids
+
+
+@dataclass(frozen=True)
+class Sources:
+    """Tables of efficiencies, or exports in pairs, and how to read them."""
+
+    files: Sequence[Path]
+    #: A table of the inlet's efficiency. The `files` then hold the internal penetration.
+    inlet: Path | None = None
+    hints: Sequence[str] = ()
+    efficiency_unit: str | None = None
+    #: For the sizes that have none of their own.
+    u_diameter_percent: float | None = None
+    pairs: PairOptions = field(default_factory=PairOptions)
+
+
+def evaluate_sampler(sources: Sources, settings: Settings) -> Outcome:
+    """Without a limit on U there is no criterion, and so a verdict only if something is wrong."""
+    measured, name = _read(sources), sources.files[0].stem
+    inlet = Measured([], [], Counter())
+    if sources.inlet:
+        inlet = read_efficiencies(sources.inlet, sources.hints, sources.efficiency_unit)
+    try:
+        evaluation = evaluate(measured.points, settings, inlet.points)
+    except DataError as error:
+        raise InputError(f"{sources.files[0]}: {error}.") from error
+    requirements = rules.design(evaluation, name)
+    verdicts = [
+        rules.performance(condition, settings.limit, name, requirements)
+        for condition in evaluation.conditions
+    ]
+    verdict = None if settings.limit is None else overall(check.verdict for check in verdicts)
+    if verdict is None and any(condition.problems for condition in evaluation.conditions):
+        verdict = Verdict.INCOMPLETE
+    left_out = measured.left_out + inlet.left_out
+    notes = [*measured.notes, *inlet.notes, *(f"left out {n} {why}" for why, n in left_out.items())]
+    if settings.nominal_flow is None and evaluation.nominal_flow:
+        notes.append(f"{evaluation.nominal_flow:.4g} l/min is taken as the nominal flow")
+    account = Account(name, evaluation, requirements, verdicts, [("Data", note) for note in notes])
+    return Outcome(
+        _document(evaluation, verdict, requirements, verdicts) | {"left_out": left_out},
+        tables.summary(evaluation, requirements, verdicts),
+        lambda: Report(f"Sampler efficiency by EN 13205-2: {name}", sections(account)),
+        verdict,
+        [*notes, *tables.remarks(evaluation)],
+    )
+
+
+def _read(sources: Sources) -> Measured:
+    files, hints = sources.files, sources.hints
+    if any(map(is_export, read_grids(files[0], hints))):
+        measured = read_pairs(files, sources.pairs, hints)
+    elif sources.pairs != PairOptions():
+        options = "--specimen, --flow, --density and --shape-factor"
+        raise InputError(f"{files[0]}: it is a table, and {options} are for sizer exports.")
+    elif len({path.resolve() for path in files}) < len(files):
+        raise InputError(f"{files[-1]}: a table is named twice, and would count as a repeat.")
+    else:
+        each = [read_efficiencies(path, hints, sources.efficiency_unit) for path in files]
+        measured = Measured(
+            [point for one in each for point in one.points],
+            [note for one in each for note in one.notes],
+            sum((one.left_out for one in each), Counter()),
+        )
+    if (percent := sources.u_diameter_percent) is None:
+        return measured
+    points = [
+        replace(p, u_diameter_um=p.diameter_um * percent / 100) if p.u_diameter_um is None else p
+        for p in measured.points
+    ]
+    return replace(measured, points=points)
+
+
+def _document(
+    evaluation: Evaluation,
+    verdict: Verdict | None,
+    requirements: Sequence[Check],
+    verdicts: Sequence[Check],
+) -> dict[str, object]:
+    settings = evaluation.settings
+    return {
+        "verdict": verdict,
+        "convention": settings.convention.name,
+        "method": settings.method,
+        "nominal_flow_lpm": evaluation.nominal_flow,
+        "flow_basis": settings.flow_basis,
+        "correction": settings.correction,
+        "distributions": len(evaluation.distributions),
+        "U": evaluation.U,
+        "worst_condition": evaluation.worst.name or None,
+        "conditions": [in_full(evaluation, condition) for condition in evaluation.conditions],
+        "checks": verdicts,
+        "requirements": requirements,
+    }

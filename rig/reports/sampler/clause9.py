@@ -1,0 +1,184 @@
+"""The test report, in the sections that clause 9 prescribes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from analysis.en13205.evaluation import Condition, Evaluation
+from analysis.en13205.points import by_size, grouped
+from analysis.rounding import rounded
+from analysis.verdicts import Check, Verdict
+from rig.reports.model import Block, Section, Table, Text
+from rig.reports.sampler import figures, tables
+
+#: What only a person can write, by clause.
+BY_THE_LABORATORY = {
+    "9.2": "the laboratory's name and address, the personnel, and the sponsor",
+    "9.3": "the sampler's type, which substrates form the sample, the limits of the test's scope, "
+    "the specimens' age and origin, and the source of the nominal flow",
+    "9.4": "the sampling process, what influences it, and why each optional variable of Table 1 "
+    "was tested or not",
+    "9.5": "the facility with a diagram, its wind profile, blockage and turbulence, the mannequin, "
+    "the test aerosol's material, the reference probes and line losses, the pumps, the substrates, "
+    "and the cleaning",
+    "9.10": "the comparison at a workplace by EN 13205-5",
+    "9.11": "the known difficulties in routine use",
+}
+_METHODS = {
+    "curve": "One curve is fitted to each specimen by weighted least squares, and integrated "
+    "against each size distribution (Formula 3) up to 100 µm, or for an inhalable sampler up to "
+    "the largest size tested. The covariances of the fits give the component of 8.4.3.",
+    "polygonal": "The mean efficiencies are joined by straight lines in ln D, level below the "
+    "smallest size and ending at the largest. W_p of Formula 2 is the exact integral against that "
+    "polygon. The standard errors of the means and the difference to a smooth curve give the "
+    "component of 8.4.3.",
+}
+_READINGS = (
+    "CEN/TR 13205-3 was not used: the components of 8.4.2, 8.4.3 and 8.4.5 are propagated by "
+    "airrig's own methods. The errors of all sizes are taken to move together. In Formula 11 the "
+    "sensitivity is |q| for the actual flow and |q + 1| for the nominal flow, with the q of "
+    "Formula 9, which is negative for a cyclone."
+)
+
+
+@dataclass(frozen=True)
+class Account:
+    """`methods` are facts for 9.5. Only a run knows its `dates` and the `design` in its order."""
+
+    sampler: str
+    evaluation: Evaluation
+    requirements: Sequence[Check]
+    verdicts: Sequence[Check]
+    methods: Sequence[tuple[str, str]]
+    dates: str = ""
+    design: Sequence[Block] = ()
+
+
+def missing(clause: str) -> Text:
+    return Text(f"Missing, for the laboratory to write ({clause}): {BY_THE_LABORATORY[clause]}.")
+
+
+def sections(account: Account) -> list[Section]:
+    evaluation = account.evaluation
+    dates = [Table("", (), [("Dates of the work", account.dates)])] if account.dates else []
+    order = account.design or [Text("Missing: the files do not tell the order of the experiments.")]
+    parts: dict[str, Sequence[Block]] = {
+        "9.2 Laboratory and sponsor": [*dates, missing("9.2")],
+        "9.3 The sampler": [_sampler(account), missing("9.3")],
+        "9.4 Critical review": [missing("9.4")],
+        "9.5 Laboratory methods": [
+            Table("Methods and data", (), account.methods),
+            tables.met(account.requirements),
+            missing("9.5"),
+        ],
+        "9.6 Design of the experiment": [_design(evaluation), *order],
+        "9.7 Measured efficiencies": _results(evaluation),
+        "9.8 Data analysis": _analysis(evaluation),
+        "9.9 Performance": _performance(account),
+        "9.10 Workplace comparison": [missing("9.10")],
+        "9.11 Summary for the user": [*_summary(account), missing("9.11")],
+    }
+    return [Section(title, blocks) for title, blocks in parts.items()]
+
+
+def _sampler(account: Account) -> Table:
+    evaluation = account.evaluation
+    names = sorted({p.specimen for c in evaluation.conditions for p in c.nominal.points})
+    flow = evaluation.nominal_flow
+    rows = [
+        ("Sampler", account.sampler),
+        ("Target", evaluation.settings.convention.name),
+        ("Specimens", f"{len(names)}: {', '.join(names)}"),
+        ("Nominal flow", f"{flow:g} l/min" if flow else "not given"),
+    ]
+    return Table("", (), rows)
+
+
+def _design(evaluation: Evaluation) -> Table:
+    rows = [
+        (
+            tables.label(condition),
+            f"{Q:.4g}" if Q else "-",
+            len({point.specimen for point in estimate.points}),
+            len(sizes := by_size(estimate.points)),
+            f"{sizes[0][0].diameter_um:.3g} to {sizes[-1][-1].diameter_um:.3g}",
+            len(estimate.points),
+        )
+        for condition in evaluation.conditions
+        for Q, estimate in (
+            (evaluation.nominal_flow, condition.nominal),
+            *condition.other_flows.items(),
+        )
+    ]
+    header = ("Condition", "Flow in l/min", "Specimens", "Sizes", "From, in µm", "Values")
+    return Table("The levels of each factor", header, rows)
+
+
+def _results(evaluation: Evaluation) -> list[Block]:
+    what = "Internal penetration" if evaluation.inlet else "Efficiency"
+    blocks: list[Block] = []
+    for c in evaluation.conditions:
+        blocks += tables.efficiencies(f"{what} at the nominal flow{tables.at(c)}", c.nominal.points)
+        for Q, other in c.other_flows.items():
+            blocks += tables.efficiencies(f"{what} at {Q:.4g} l/min{tables.at(c)}", other.points)
+    for name, points in grouped(evaluation.inlet, lambda point: point.condition).items():
+        blocks += tables.efficiencies(f"Inlet efficiency {name}".strip(), points)
+    return blocks
+
+
+def _analysis(evaluation: Evaluation) -> list[Block]:
+    settings = evaluation.settings
+    facts = [
+        ("Size distributions of Table 2", len(evaluation.distributions)),
+        ("Concentrations are computed with", f"the {settings.flow_basis} flow"),
+        ("δ_FlowSet and δ_Pump", f"{settings.delta_flow_set:g} and {settings.delta_pump:g}"),
+    ]
+    blocks: list[Block] = [Text(_METHODS[settings.method]), Text(_READINGS), Table("", (), facts)]
+    if evaluation.inlet:
+        blocks.append(Text("The penetration is multiplied by the polygon of the inlet (6.2)."))
+    for condition in evaluation.conditions:
+        blocks += [
+            figures.curves(evaluation, condition),
+            tables.specimens(evaluation, condition),
+            figures.bias_map(evaluation, condition),
+            tables.bias(evaluation, condition),
+            figures.uncertainty_map(evaluation, condition),
+        ]
+    return blocks
+
+
+def _performance(account: Account) -> list[Block]:
+    evaluation = account.evaluation
+    blocks: list[Block] = [tables.curves(evaluation)]
+    for condition in evaluation.conditions:
+        table = tables.beyond(evaluation, condition)
+        blocks.append(table if table.rows else Text(f"{table.caption}: none."))
+    return [
+        *blocks,
+        tables.budget(evaluation),
+        figures.budget(evaluation),
+        tables.performance(account.verdicts),
+        Text(f"The correction factor c is {evaluation.settings.correction:g}."),
+        *(Text(f"Note: {remark}.") for remark in tables.remarks(evaluation)),
+    ]
+
+
+def _summary(account: Account) -> list[Block]:
+    evaluation = account.evaluation
+    pairs = zip(evaluation.conditions, account.verdicts, strict=True)
+    blocks: list[Block] = [Text(_finding(evaluation, c, check)) for c, check in pairs]
+    if unmet := [c.quantity for c in account.requirements if c.verdict is not Verdict.PASS]:
+        blocks.append(Text(f"The experiment falls short of the standard in: {', '.join(unmet)}."))
+    return blocks
+
+
+def _finding(evaluation: Evaluation, condition: Condition, check: Check) -> str:
+    if condition.problems:
+        return f"{tables.label(condition)}: no verdict. {'; '.join(condition.problems)}."
+    budget = condition.budget
+    U = ("at least " if budget.U is None else "") + rounded(100 * budget.U_at_least, 1)
+    return (
+        f"{tables.label(condition)}: against the target '{evaluation.settings.convention.name}' "
+        f"the expanded uncertainty is {U} %. The bias exceeds ±10 % for "
+        f"{len(evaluation.beyond(condition))} of {len(condition.bias)} size distributions. "
+        f"Verdict: {check.verdict}."
+    )

@@ -1,0 +1,134 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from rig.evaluations.sampler.exports import read_export
+from rig.files.starters import EXAMPLES
+from rig.tables.grid import read_grid
+from tests.support.places import shared
+from tests.support.samplers import NINE_SIZES, cyclone
+
+COMMAND = "evaluate sampler --convention respirable --json"
+APS_SIZES = 10 ** ((87.5 + np.arange(51)) / 32) / 1000
+
+
+def table(cell=lambda e: f"{e:.6f}", header="efficiency", sizes=NINE_SIZES, more=""):
+    rows = "".join(f"A,{D},{cell(cyclone(D))}\n" for D in sizes)
+    Path("t.csv").write_text(f"specimen,diameter_um,{header}\n{rows}{more}", encoding="utf-8")
+    return "t.csv"
+
+
+def aps(name, samples, seconds=60):
+    """Each sample is its counts and its last status bit."""
+    titles = "\t".join(f"{D:.4g}" for D in APS_SIZES)
+    text = f"Sample File\tx\nSample Time\t{seconds}\nSample #\tDate\tStart Time\t"
+    text += f"Aerodynamic Diameter\t<0.523\t{titles}\tDead Time\tStatus Flags\n"
+    for counts, bit in samples:
+        values = "\t".join(f"{32 * n / (seconds * 1000 / 60):.6g}" for n in counts)
+        text += f"1\t11/17/25\t10:54:00\tdN/dlogDp\t9\t{values}\t0\t0000 0000 0000 000{bit}\n"
+    Path(name).write_text(text)
+    return name
+
+
+def test_the_example_gives_the_promised_keys_and_its_planted_cut(airrig):
+    done = airrig(COMMAND, EXAMPLES / "en13205" / "synthetic-cyclone.csv", "--u-limit", 0.3)
+    (condition,) = done.json["conditions"]
+    assert (done.code, done.json["verdict"], len(condition["bias"])) == (0, "pass", 216)
+    assert set(condition["bias"][0]) == {"mmad_um", "gsd", "bias"}
+    # Planted: (1 - 0.4·(1 - exp(-0.06·D)))·(1 - Φ(ln(D/4.4)/ln 1.4)) is 0.5 at 4.22 µm.
+    assert condition["d50_um"] == pytest.approx(4.22, rel=0.005)
+    keys = ("u_calibration", "u_model", "u_bias", "u_variability", "u_flow")
+    assert condition["U"] == pytest.approx(2 * np.linalg.norm([condition[key] for key in keys]))
+
+
+def test_missing_components_are_null_and_said(airrig):
+    done = airrig(COMMAND, table())
+    (condition,) = done.json["conditions"]
+    assert (done.code, condition["u_flow"], condition["U"]) == (0, None, None)
+    assert "u_variability is missing" in done.err
+
+
+@pytest.mark.parametrize(
+    ("cell", "header"),
+    [
+        (lambda e: f"{100 * e:.4f}", "efficiency"),
+        (lambda e: f"{100 * e:.4f} %", "efficiency"),
+        (lambda e: f"{100 * e:.4f}", "Efficiency (%)"),
+        (lambda e: f"{2.5 * e:.6f},2.5", "sampled,reference"),
+    ],
+)
+def test_per_cent_and_concentrations_give_the_same(airrig, cell, header):
+    assert airrig(COMMAND, table(cell, header)).json["conditions"][0]["u_bias"] < 1e-4
+
+
+def test_an_empty_reference_is_left_out_and_counted(airrig):
+    file = table(
+        lambda e: f"{1e6 * e:.0f},1000000", "sampled,reference", more="A,14,0,0\nA,16,1,\n"
+    )
+    assert airrig(COMMAND, file).json["left_out"] == {"rows with an empty reference": 2}
+
+
+@pytest.mark.parametrize(
+    ("options", "arguments", "words"),
+    [
+        ({"cell": lambda e: f"{5 * e:.4f}"}, "", "--efficiency-unit"),
+        ({"more": "A,3,73\n"}, "", "line 11: an efficiency of 7300 %"),
+        ({"more": "A,-3,0.5\n"}, "", "line 11: the diameter '-3'"),
+        ({"more": "A,3,half\n"}, "", "line 11: 'half'"),
+        ({"header": "sampled"}, "", "both sampled and reference"),
+        ({"sizes": [1, 4]}, "", "too few sizes"),
+        ({"cell": lambda e: f"{e},2", "header": "efficiency,flow_lpm"}, "--nominal-flow 3", "2 %"),
+        ({}, "--model logistic", "log-logistic"),
+        ({}, "--correction nan", "--correction"),
+    ],
+)
+def test_refusals(airrig, options, arguments, words):
+    done = airrig(f"{COMMAND} {arguments}", table(**options))
+    assert (done.code, done.out) == (2, "")
+    assert words in done.err
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"sizes": np.linspace(0.6, 3, 9)}, "D50 lies outside the measured sizes"),
+        ({"cell": lambda e: f"{1 - e:.4f}"}, "did not converge"),
+    ],
+)
+def test_no_verdict(airrig, options, words):
+    done = airrig(COMMAND, table(**options))
+    assert (done.code, done.json["verdict"]) == (3, "incomplete")
+    assert words in done.err
+
+
+def test_the_report_keeps_names_as_text(airrig):
+    rows = Path(table()).read_text().replace("A,", "<b>$A,")
+    Path("t.csv").write_text(rows)
+    done = airrig("evaluate sampler t.csv --convention pm10 --method polygonal --report r.html")
+    page = Path("r.html").read_text(encoding="utf-8")
+    assert (done.code, "<b>$A" in page, "&lt;b&gt;$A" in page) == (0, False, True)
+
+
+def test_a_pair_of_aps_exports(airrig):
+    air = np.where(APS_SIZES < 15, 1e5, 0)
+    behind = aps("S1.txt", [(2 * air * cyclone(APS_SIZES), 0), (air, 1)], seconds=120)
+    done = airrig(COMMAND, behind, aps("probe.txt", [(air, 0), (air, 0)]))
+    assert done.json["conditions"][0]["d50_um"] == pytest.approx(4.0, abs=0.01)
+    assert list(done.json["left_out"].values()) == [1, 4]
+    assert "sampler's file first" in airrig(COMMAND, "probe.txt", behind).err
+    assert "in pairs" in airrig(COMMAND, behind).err
+
+
+def test_real_exports(airrig):
+    folder = shared("data", "instrument-exports")
+    export = read_export(read_grid(folder / "aps3321_aim_normal.txt"))
+    assert (len(export.samples), len(export.diameters)) == (12, 51)
+    assert export.samples[0].counts[37:40] == pytest.approx([3, 2, 1], abs=1e-3)
+    ops = folder / "ops3330_instrument.csv"
+    export = read_export(read_grid(ops))
+    assert (len(export.samples), export.samples[0].counts[0]) == (29, 533)
+    assert "optical" in airrig(COMMAND, ops, ops).err
+    assert "D50 lies outside" in airrig(COMMAND, ops, ops, "--density", 2).err
+    faulty = folder / "aps3321_aim_laser_fault.txt"
+    assert "flagged all 11 samples" in airrig(COMMAND, faulty, faulty).err
