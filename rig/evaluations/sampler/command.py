@@ -15,7 +15,7 @@ from rig.evaluations.outcome import Outcome
 from rig.evaluations.sampler.exports import is_export
 from rig.evaluations.sampler.pairs import PairOptions, read_pairs
 from rig.evaluations.sampler.table import Measured, read_efficiencies
-from rig.reports.model import Report
+from rig.reports.model import Report, Section
 from rig.reports.sampler import tables
 from rig.reports.sampler.clause9 import Account, sections
 from rig.tables.grid import read_grids
@@ -58,10 +58,11 @@ def evaluate_sampler(sources: Sources, settings: Settings) -> Outcome:
     if settings.nominal_flow is None and evaluation.nominal_flow:
         notes.append(f"{evaluation.nominal_flow:.4g} l/min is taken as the nominal flow")
     account = Account(name, evaluation, requirements, verdicts, [("Data", note) for note in notes])
+    opening = Section("Summary", [tables.performance(verdicts), tables.curves(evaluation)])
     return Outcome(
         _document(evaluation, verdict, requirements, verdicts) | {"left_out": left_out},
         tables.summary(evaluation, requirements, verdicts),
-        lambda: Report(f"Sampler efficiency by EN 13205-2: {name}", sections(account)),
+        lambda: Report(f"Sampler efficiency by EN 13205-2: {name}", [opening, *sections(account)]),
         verdict,
         [*notes, *tables.remarks(evaluation)],
     )
