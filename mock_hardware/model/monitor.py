@@ -1,10 +1,11 @@
-"""A particulate monitor, with every shortcoming that EN 16450's laboratory tests look for."""
+"""A particulate monitor, with every shortcoming that EN 16450's tests look for."""
 
 import math
 from typing import Any
 
 from pydantic import Field
 
+from mock_hardware.model.ambient import ambient
 from mock_hardware.model.climate import Chamber, HumidAir
 from mock_hardware.model.device import Device, Setup, Truth, lagged
 from mock_hardware.model.switching import Supply
@@ -12,6 +13,7 @@ from mock_hardware.model.world import KELVIN, ROOM_CELSIUS, ROOM_HPA, ROOM_HUMID
 
 _DAY = 86_400.0
 _ROOM_AEROSOL = 12.0
+_OUTDOOR_MEDIAN = 22.0
 _SPAN_DEVICE = 300.0
 _NEGATIVE_SIGNAL = -10.0
 _LEAST_SUPPLY = 0.6  # of the nominal voltage
@@ -49,6 +51,17 @@ class MonitorTruth(Truth):
     thermal_lag_s: float = Field(1800.0, gt=0)
     boot_s: float = Field(120.0, ge=0)
     warm_up_s: float = Field(600.0, ge=0)
+    #: The median of outdoor air. Without it, air varies only where a test names a site.
+    ambient_ugm3: float | None = Field(None, gt=0)
+    #: Of its response to aerosol. Zero air and the span device show neither.
+    slope: float = Field(1.0, gt=0)
+    intercept_ugm3: float = 0.0
+    span_error_percent: float = 0.0
+    temperature_error_k: float = 0.0
+    pressure_error_hpa: float = 0.0
+    #: After this long without a service it needs one.
+    unattended_days: float = Field(30.0, ge=0, le=1000)
+    has_diagnostics: bool = True
 
 
 class Monitor(Device):
@@ -147,7 +160,7 @@ class Monitor(Device):
     def sense(self) -> dict[str, float]:
         state, truth, time = self.state, self.truth, self.world.time
         concentration = self.concentration(truth.noise_ugm3 * self.noise.normal(time))
-        jitter, ambient = self.noise.normal(time, 1), self.surroundings
+        jitter, around = self.noise.normal(time, 1), self.surroundings
         flow = self.nominal_flow * (1 + truth.shown_flow_error_percent / 100 + 5e-4 * jitter)
         values = {
             "concentration": concentration,
@@ -159,11 +172,11 @@ class Monitor(Device):
             "sample_volume": flow * (time % 3600) / 60_000,
             "sampling_time": time % 3600,
             "filter_pressure_drop": 40.0 + 2 * (self._has("loaded_filter") or 0),
-            "ambient_temperature": ambient + 0.05 * jitter,
-            "ambient_pressure": ROOM_HPA + 0.1 * jitter,
+            "ambient_temperature": around + truth.temperature_error_k + 0.05 * jitter,
+            "ambient_pressure": ROOM_HPA + truth.pressure_error_hpa + 0.1 * jitter,
             "sample_temperature": state["celsius"] + 4,
             "sample_humidity": min(state["humidity"], 35.0),
-            "inlet_temperature": ambient + 8,
+            "inlet_temperature": around + 8,
         }
         for channel in truth.lacks:
             values.pop(channel, None)
@@ -177,6 +190,9 @@ class Monitor(Device):
             "leak_flow": self.leak_flow,
             "resumed": self.answers,
             "settings_kept": not self.state["settings_lost"],
+            "days_unattended": self.truth.unattended_days,
+            "has_diagnostics": self.truth.has_diagnostics,
+            "status_is_normal": self.answers,
         }
         return float(answers[channel]) if channel in answers else super().read_by_hand(channel)
 
@@ -189,6 +205,14 @@ class Monitor(Device):
 
     def _stimulus(self) -> float:
         has = self._has
-        aerosol = 0.0 if has("zero_air") or has("humid_air") else _ROOM_AEROSOL
-        extra = _SPAN_DEVICE * bool(has("span")) + _NEGATIVE_SIGNAL * bool(has("negative_signal"))
+        aerosol = 0.0 if has("zero_air") or has("humid_air") else self._aerosol()
+        span = _SPAN_DEVICE * (1 + self.truth.span_error_percent / 100)
+        extra = span * bool(has("span")) + _NEGATIVE_SIGNAL * bool(has("negative_signal"))
         return float((has("high_signal") or aerosol) + extra)
+
+    def _aerosol(self) -> float:
+        """What it makes of the air around it."""
+        truth, world = self.truth, self.world
+        median = truth.ambient_ugm3 or (_OUTDOOR_MEDIAN if "site" in self.usage else None)
+        true = ambient(world.seed, median, world.time) if median else _ROOM_AEROSOL
+        return truth.intercept_ugm3 + truth.slope * true

@@ -154,10 +154,17 @@ class Table:
         return shown_marks(np.concatenate([column[::step] for column in self.body.columns]))
 
 
-def read_table(path: Path, wanted: Collection[str] = (), hints: Sequence[str] = ()) -> Table:
+def read_table(
+    path: Path,
+    wanted: Collection[str] = (),
+    hints: Sequence[str] = (),
+    *,
+    is_one_of_several: bool = False,
+) -> Table:
     """The header is the first line that holds the `wanted` columns; else the likeliest one.
 
-    Of a workbook, the one sheet that has such a header is read.
+    Of a workbook, the one sheet that has such a header is read. If the file
+    `is_one_of_several`, a hint may map a column that only another of them has.
     """
     grids = read_grids(path, hints)
     found = [(grid, header) for grid in grids if (header := find_header(grid, wanted))]
@@ -169,7 +176,7 @@ def read_table(path: Path, wanted: Collection[str] = (), hints: Sequence[str] = 
         raise not_found(max(grids, key=lambda grid: len(grid.head)), wanted)
     table = Table(*found[0])
     for name, heading in table.hints.columns.items():
-        if name not in table.header:
+        if name not in table.header and (table.has(heading) or not is_one_of_several):
             table.index(heading)
             raise InputError(f"--read column.{name}={heading}: that column is named twice.")
     return table

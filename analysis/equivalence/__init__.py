@@ -1,0 +1,1 @@
+"""Equivalence of a particulate monitor with the reference method."""

@@ -1,0 +1,175 @@
+"""Table 4: the checks of status, sensors, zero and mass that a station's monitors get."""
+
+from abc import abstractmethod
+from dataclasses import replace
+from datetime import UTC, date, datetime
+
+from analysis.en16450 import field, routine
+from analysis.verdicts import Check
+from instruments.capabilities import ClimateSensor, Monitor
+from procedures import parameters as p
+from procedures.base import BenchProcedure, Need, ParameterError
+from procedures.en16450.laboratory import CHECK_MODES
+from procedures.engine.progress import Fitted
+from procedures.record import Record
+from procedures.steps.asking import YES_NO, Ask
+from procedures.steps.base import Band, Step
+from procedures.steps.measuring import Measure
+from procedures.steps.setting import Arrange
+
+_SENSORS = {
+    "temperature": ("ambient_temperature", field.TEMPERATURE_SENSOR),
+    "pressure": ("ambient_pressure", field.PRESSURE_SENSOR),
+    "humidity": ("sample_humidity", field.HUMIDITY_SENSOR),
+}
+
+
+def day_of(record: Record) -> date | None:
+    """On which the test's last step ended."""
+    ends = [a.end.utc for a in map(record.attempt, record.steps) if a and a.end]
+    return datetime.fromtimestamp(max(ends), UTC).date() if ends else None
+
+
+class RoutineCheck(BenchProcedure):
+    monitors: tuple[str, ...] = p.names("Monitors to check", "ams1, ams2")
+
+    @abstractmethod
+    def checks_of(self, record: Record, monitor: str) -> list[Check]: ...
+
+    @property
+    def also_covers(self) -> tuple[str, ...]:
+        """Further rows of Table 4 that the same work satisfies."""
+        return ()
+
+    def needs(self) -> list[Need]:
+        return [Need("monitors", name, Monitor, ("concentration",)) for name in self.monitors]
+
+    def judge(self, record: Record) -> list[Check]:
+        return [
+            routine.dated(record.qualify(check), day_of(record), self.also_covers)
+            for monitor in self.monitors
+            for check in self.checks_of(record, monitor)
+        ]
+
+    def reading_with(self, fittings: tuple[str, ...], flush: float, seconds: float) -> list[Step]:
+        """Every monitor's mean, in the step named `reading`, with these things fitted."""
+        fitted: Fitted = {f"{m}.{fitting}": True for m in self.monitors for fitting in fittings}
+        valves, watch = self.bench.valves, tuple((m, "concentration") for m in self.monitors)
+        held = [Band(valves[f], f, 1, 1, device=f.split(".")[0]) for f in fitted if f in valves]
+        return [
+            Arrange("arrange", fitted),
+            Measure("flush", flush),
+            Measure("reading", seconds, watch, tuple(held), accepts=CHECK_MODES, back_to="flush"),
+            Arrange("ambient air"),
+        ]
+
+
+class StatusCheck(RoutineCheck):
+    KEY = "en16450.status_check"
+    TITLE = "Check of status values (8.4.3)"
+
+    duration: float = p.duration("Time of recording", "10 min")
+
+    def steps(self) -> list[Step]:
+        wired = [m for m in self.monitors if not self.bench.roles[m].is_manual]
+        question = "Is {} free of warnings and alarms, with plausible flow and temperatures?"
+        return [
+            Measure("status", self.duration, tuple((m, "concentration") for m in wired), repeats=0),
+            *(
+                Ask(f"status: {m}", m, "status_is_normal", question.format(m), YES_NO)
+                for m in self.monitors
+                if m not in wired
+            ),
+        ]
+
+    def checks_of(self, record: Record, monitor: str) -> list[Check]:
+        if self.bench.roles[monitor].is_manual:
+            normal = record.mean(f"status: {monitor}", monitor, "status_is_normal")
+            return [routine.STATUS.check(monitor, None if normal is None else 1 - normal)]
+        samples = record.samples("status", monitor, "concentration")
+        lacking = max(0, samples.expected - len(samples)) if record.attempt("status") else None
+        return [routine.STATUS.check(monitor, lacking, readings=samples.expected)]
+
+
+class SensorCheck(RoutineCheck):
+    """The transfer standard stands beside the sensors. It comes before the flow check."""
+
+    KEY = "en16450.sensor_check"
+    TITLE = "Check of sensors (8.4.4)"
+
+    climate_reference: str = p.name("Transfer standard", "climate_reference")
+    sensors: tuple[str, ...] = p.names(
+        "Of temperature, pressure, humidity", "temperature, pressure"
+    )
+    duration: float = p.duration("Time of recording", "10 min")
+    calibration: bool = p.flag("It is the yearly calibration (8.4.5)", False)
+    temperature_uncertainty: float | None = p.amount("The standard's U, in kelvin", "", None)
+    pressure_uncertainty: float | None = p.amount("The standard's U of pressure", "hPa", None)
+    humidity_uncertainty: float | None = p.amount("The standard's U of humidity", "%", None)
+
+    @property
+    def also_covers(self) -> tuple[str, ...]:
+        return ("8.4.5",) if self.calibration else ()
+
+    def needs(self) -> list[Need]:
+        if strange := [name for name in self.sensors if name not in _SENSORS]:
+            raise ParameterError("sensors", f"'{strange[0]}' is none of {', '.join(_SENSORS)}")
+        own = tuple(_SENSORS[name][0] for name in self.sensors)
+        standard = Need("climate_reference", self.climate_reference, ClimateSensor, self.sensors)
+        return [*(Need("sensors", m, Monitor, own) for m in self.monitors), standard]
+
+    def steps(self) -> list[Step]:
+        watch = [(m, _SENSORS[name][0]) for m in self.monitors for name in self.sensors]
+        watch += [(self.climate_reference, name) for name in self.sensors]
+        return [Measure("reading", self.duration, tuple(watch))]
+
+    def checks_of(self, record: Record, monitor: str) -> list[Check]:
+        checks = []
+        for name in self.sensors:
+            channel, limit = _SENSORS[name]
+            shown = record.mean("reading", monitor, channel)
+            true = record.mean("reading", self.climate_reference, name)
+            error = None if shown is None or true is None else shown - true
+            check = limit.check(monitor, error, shown=shown, standard=true)
+            U, most = getattr(self, f"{name}_uncertainty"), routine.SENSOR_STANDARDS[name]
+            checks.append(routine.with_standard(check, U, most, required=self.calibration))
+        return checks
+
+
+class ZeroCheck(RoutineCheck):
+    KEY = "en16450.zero_check"
+    TITLE = "Zero check (8.4.9)"
+
+    flush: float = p.duration("Time allowed after a change of air", "1 h")
+    duration: float = p.duration("Time of recording", "24 h")
+
+    def steps(self) -> list[Step]:
+        return self.reading_with(("zero_air",), self.flush, self.duration)
+
+    def checks_of(self, record: Record, monitor: str) -> list[Check]:
+        return [routine.ZERO.check(monitor, record.mean("reading", monitor, "concentration"))]
+
+
+class MassCheck(RoutineCheck):
+    """The maker's span device is read in zero air."""
+
+    KEY = "en16450.mass_check"
+    TITLE = "Check of the mass measuring system (8.4.10)"
+
+    span_value: float | None = p.amount("What the span device should read", "ug/m3", None, 1)
+    tolerance: float = p.amount("The maker's tolerance", "%", "3 %", 0.01, 100)
+    flush: float = p.duration("Time allowed after a change of air", "30 min")
+    duration: float = p.duration("Time of recording", "30 min")
+
+    def check_consistency(self) -> None:
+        if self.span_value is None:
+            raise ParameterError(None, f"{self.KEY} needs the 'span_value', such as 300 ug/m3")
+
+    def steps(self) -> list[Step]:
+        return self.reading_with(("zero_air", "span"), self.flush, self.duration)
+
+    def checks_of(self, record: Record, monitor: str) -> list[Check]:
+        assert self.span_value
+        mean = record.mean("reading", monitor, "concentration")
+        percent = None if mean is None else 100 * (mean / self.span_value - 1)
+        return [replace(routine.MASS, value=self.tolerance).check(monitor, percent, reading=mean)]

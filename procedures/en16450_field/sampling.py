@@ -1,0 +1,96 @@
+"""Table 4: the checks of flow and leak, by the laboratory's methods without its conditions."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from analysis.en16450 import routine
+from analysis.verdicts import Check
+from instruments.capabilities import ClimateSensor, FlowMeter, Monitor
+from procedures import parameters as p
+from procedures.base import Need
+from procedures.en16450.flow import FlowTest
+from procedures.en16450.leak import LeakTightness
+from procedures.en16450_field.routine import day_of
+from procedures.engine.progress import Fitted
+from procedures.record import Record
+from procedures.steps.base import Band, Step
+from procedures.steps.measuring import Measure
+from procedures.steps.setting import Arrange
+
+
+class FlowCheck(FlowTest):
+    KEY = "en16450.flow_check"
+    TITLE = "Check of the flow rate (8.4.6)"
+
+    flush: float = p.duration("Time allowed after the meter is connected", "5 min")
+    duration: float = p.duration("Time of recording", "10 min")
+    calibration: bool = p.flag("It is the yearly calibration (8.4.7)", False)
+    flow_uncertainty: float | None = p.amount("The meter's expanded uncertainty", "%", None)
+
+    @property
+    def thermometer(self) -> str:
+        return self.climate_reference or "climate_reference"
+
+    @property
+    def _converts(self) -> bool:
+        """A meter that is read by hand shows the flow at the inlet, and needs no thermometer."""
+        roles = self.bench.roles
+        return not all(name in roles and roles[name].is_manual for name in self.flow_meters)
+
+    @property
+    def _has_barometer(self) -> bool:
+        return self._converts and super()._has_barometer
+
+    def needs(self) -> list[Need]:
+        return [
+            *(Need("monitors", name, Monitor) for name in self.monitors),
+            *(Need("flow_meters", m, FlowMeter, FlowMeter.CHANNELS) for m in self.flow_meters),
+            *[Need("climate_reference", self.thermometer, ClimateSensor)] * self._converts,
+        ]
+
+    def steps(self) -> list[Step]:
+        steps: list[Step] = []
+        for group in self.groups():
+            who, fitted = ", ".join(group), self.metered(group)
+            watch = (*self.watch(group), *[(self.thermometer, "temperature")] * self._converts)
+            steps += [
+                Arrange(f"{who}: connect the meter", fitted),
+                Measure(f"{who}: flush", self.flush),
+                Measure(f"{who}: flow", self.duration, watch, tuple(self.open_valves(fitted))),
+            ]
+        return [*steps, Arrange("remove the meter")]
+
+    def checks_of(self, record: Record, monitor: str) -> list[Check]:
+        mean = self.flow(record, f"{', '.join(self.group_of(monitor))}: flow", monitor).mean()
+        percent = None if mean is None else 100 * (mean / self.sample_flow - 1)
+        most = routine.FLOW_STANDARD_FOR_CHECKS
+        if self.calibration:
+            most = routine.FLOW_STANDARD_FOR_CALIBRATION
+        check = routine.FLOW.check(monitor, percent, mean_lpm=mean)
+        return [routine.with_standard(check, self.flow_uncertainty, most, self.calibration)]
+
+    def judge(self, record: Record) -> list[Check]:
+        covers = ["8.4.7"] * self.calibration
+        return [routine.dated(check, day_of(record), covers) for check in super().judge(record)]
+
+
+class LeakCheck(LeakTightness):
+    KEY = "en16450.leak_check"
+    TITLE = "Leak check (8.4.8)"
+
+    def needs(self) -> list[Need]:
+        return [need for need in super().needs() if need.parameter in ("monitors", "meter")]
+
+    def surroundings(self, celsius: float | None = None, volts: float | None = None) -> tuple[()]:  # type: ignore[override]
+        return ()
+
+    def prepare(self, fitted: Fitted, channel: str | None = None) -> list[Step]:
+        return []
+
+    def held(self, bands: Iterable[Band], steps: Iterable[Step]) -> list[Step]:
+        return list(steps)
+
+    def judge(self, record: Record) -> list[Check]:
+        clause, quantity = routine.LEAK.clause, routine.LEAK.quantity
+        checks = (replace(c, clause=clause, quantity=quantity) for c in super().judge(record))
+        return [routine.dated(check, day_of(record)) for check in checks]

@@ -1,0 +1,1 @@
+"""`airrig evaluate equivalence`: from files and runs to a verdict."""

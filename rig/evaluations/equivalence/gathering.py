@@ -1,0 +1,138 @@
+"""Everything that is read before the evaluation proper."""
+
+from contextlib import ExitStack
+from dataclasses import dataclass
+
+from analysis.en16450 import field
+from analysis.equivalence.climate import GEOMETRIC_MEANS
+from analysis.samples import Floats
+from analysis.verdicts import Check
+from instruments.errors import InputError, unknown
+from rig.evaluations.equivalence.daily import Days, LeftOut, Part, check_no_overlap, instant
+from rig.evaluations.equivalence.exclusions import Exclusion, read_exclusions
+from rig.evaluations.equivalence.joining import Joined, join
+from rig.evaluations.equivalence.request import Request
+from rig.evaluations.equivalence.sources import CANDIDATE, Source, open_sources, pick_columns
+from rig.tables.dates import DAY
+from rig.tables.series import concentrations
+from rig.tables.table import read_table
+
+
+@dataclass(frozen=True)
+class Gathered:
+    """`checks` are those of the field test that need more than daily values."""
+
+    joined: Joined
+    checks: list[Check]
+    left_out: list[LeftOut]
+    site_types: dict[str, str]
+    #: Longer records of daily values by site, for the pollution climate.
+    records: dict[str, Floats]
+    notes: list[str]
+    simulated: bool
+
+
+def gather(request: Request) -> Gathered:
+    sources = open_sources(request)
+    picks = pick_columns(sources, request)
+    _check_sources(sources, {pick.source for pick in picks}, request)
+    names, notes = [pick.name for pick in picks], list[str]()
+    titles = (text for source in sources for cells in source.table.titles for text in cells)
+    simulated, checks = any("synthetic" in text.lower() for text in titles), list[Check]()
+    with ExitStack() as stack:
+        if request.runs:  # the procedures are slow to import
+            from rig.evaluations.equivalence import runs
+            from rig.storage.database import Database
+
+            stored = runs.read_runs(stack.enter_context(Database(request.db)), list(request.runs))
+            names += [name for run in stored for name in runs.monitors_of(run)]
+        days = Days(request, _exclusions(request, names, notes))
+        parts = [part for pick in picks for part in days.of_column(pick)]
+        if request.runs:
+            recorded = runs.recorded(stored, days)
+            parts, checks = parts + recorded.parts, recorded.checks
+            simulated |= recorded.simulated
+    _check_parts(parts, sources, request)
+    joined = join(parts, is_dated=sources[0].stamps is not None)
+    if not request.runs:  # a run has judged its own, and knows its scheduled maintenance
+        checks = [
+            c for name, hours in joined.captures.items() for c in field.operation(name, hours)
+        ]
+    site_types, records = _site_types(sources, joined, request), _records(request, notes)
+    notes = [*(note for source in sources for note in source.table.notes), *notes, *joined.notes]
+    if joined.counts:
+        offset = next(iter(days.offsets.values()), None)
+        clock = "the files' clock" if offset is None else f"UTC{offset / 3600:+g}"
+        clock = f"standard time of {request.day_zone}" if request.day_zone else clock
+        notes.append(f"days begin at {instant(days.start)[-5:]}, {clock}")
+    notes += [f"{e.where}: excludes nothing" for e in days.exclusions if e not in days.used]
+    left_out = [*days.left_out, *joined.left_out]
+    return Gathered(joined, checks, left_out, site_types, records, notes, simulated)
+
+
+def _exclusions(request: Request, instruments: list[str], notes: list[str]) -> list[Exclusion]:
+    if not request.exclusions:
+        return []
+    start = request.day_start or 0
+    exclusions, read = read_exclusions(request.exclusions, request.hints, start, set(instruments))
+    notes += read
+    return exclusions
+
+
+def _check_sources(sources: list[Source], used: set[Source], request: Request) -> None:
+    averages = request.runs or not all(source.is_daily for source in sources)
+    for source in sources:
+        table, stamps = source.table, source.stamps
+        line = table.header_lines[0]
+        if source not in used:
+            raise table.error(line, "none of its columns is a reference or a candidate")
+        if stamps is None and (len(sources) > 1 or request.runs or request.exclusions):
+            cause = "it has no dates to join it by. Name them with --read column.date=HEADING"
+            raise table.error(line, cause)
+        is_unsure = averages and source.is_daily and request.day_start is None
+        if stamps and is_unsure and (timed := stamps.clock % DAY > 0).any():
+            time = instant(stamps.clock[timed][0])[-5:]
+            raise table.error(
+                table.body.lines[timed.argmax()],
+                f"this day is stamped {time}. Say when the days begin, as in --day-start {time}",
+            )
+
+
+def _check_parts(parts: list[Part], sources: list[Source], request: Request) -> None:
+    known = {site for source in sources if source.sites is not None for site in set(source.sites)}
+    for site in request.sites if known else ():
+        if site.casefold() not in map(str.casefold, known):
+            raise InputError(f"--site: {unknown('site', site, known)}")
+    if len(monitors := {part.name for part in parts if part.role == CANDIDATE}) > 2:
+        raise InputError(f"{', '.join(sorted(monitors))}: at most two monitors are evaluated.")
+    check_no_overlap(parts)
+
+
+def _site_types(sources: list[Source], joined: Joined, request: Request) -> dict[str, str]:
+    sites, types = list(joined.campaign.by_site()) or [""], dict[str, str]()
+    for source in sources:
+        if (kinds := source.labels("site_type")) is not None:
+            named = [sites[0]] * len(kinds) if source.sites is None else source.sites
+            types |= dict(zip(named, kinds, strict=True))
+    for site, kind in sorted(request.site_types.items()):
+        if site and site not in sites:
+            raise InputError(f"--site-type: {unknown('site', site, sites)}")
+        types |= dict.fromkeys([site] if site else sites, kind)
+    for site, kind in types.items():
+        known = next((name for name in reversed(GEOMETRIC_MEANS) if name in kind.lower()), None)
+        if not known:
+            raise InputError(f"site {site}: {unknown('site type', kind, GEOMETRIC_MEANS)}")
+        types[site] = known
+    return types
+
+
+def _records(request: Request, notes: list[str]) -> dict[str, Floats]:
+    if not request.climate_file:
+        return {}
+    wanted = "date", "site", "pm"
+    source = Source(read_table(request.climate_file, wanted, request.hints, is_one_of_several=True))
+    if not source.is_daily or source.sites is None:
+        raise InputError(f"{request.climate_file}: it must hold one row for each site and day.")
+    values = concentrations(source.table, "pm")
+    notes += source.table.notes
+    return {site: values[source.sites == site] for site in set(source.sites)}

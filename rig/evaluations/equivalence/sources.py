@@ -1,0 +1,149 @@
+"""The files of a campaign, and which of their columns is which instrument."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from analysis.equivalence.climate import PERCENT_OF_DAYS
+from instruments.errors import InputError
+from rig.evaluations.equivalence.request import Request
+from rig.tables.cells import squeezed, tidy
+from rig.tables.header import listed
+from rig.tables.hints import addressee
+from rig.tables.series import is_daily
+from rig.tables.stamps import date_column, read_stamps
+from rig.tables.table import Table, read_table
+
+REFERENCE, CANDIDATE, WEATHER = "reference", "candidate", "weather"
+_USUAL = {REFERENCE: "rm", CANDIDATE: "ams"}
+
+
+class Source:
+    def __init__(self, table: Table) -> None:
+        if not len(table.body.lines):
+            raise table.error(table.header_lines[-1], "no data follow the header")
+        self.table = table
+        column = date_column(table)
+        self.stamps = read_stamps(table, column) if column else None
+        self.is_daily = self.stamps is None or is_daily(self.stamps)
+
+    @cached_property
+    def sites(self) -> NDArray[np.object_] | None:
+        return self.labels("site")
+
+    @cached_property
+    def comparisons(self) -> NDArray[np.object_] | None:
+        return self.labels("comparison")
+
+    def labels(self, column: str) -> NDArray[np.object_] | None:
+        """Names that differ only in case or spacing are one name."""
+        if not self.table.has(column):
+            return None
+        codes, texts = pd.factorize(self.table.cells(column))
+        first: dict[str, str] = {}
+        names = [" ".join(tidy(text).split()) for text in texts]
+        names = [first.setdefault(name.casefold(), name) for name in names]
+        if "" in names and any(names):
+            line = self.table.body.lines[np.argmax(codes == names.index(""))]
+            raise self.table.error(line, f"{column} is empty. Fill it in on every line")
+        return np.array(names, dtype=object)[codes] if any(names) else None
+
+
+@dataclass(frozen=True)
+class Pick:
+    """One column of one file. `site` is set where the heading names the site."""
+
+    role: str
+    name: str
+    source: Source
+    column: str
+    site: str | None = None
+
+
+def open_sources(request: Request) -> list[Source]:
+    others = [path for path in (request.exclusions, request.climate_file) if path]
+    for hint in request.hints:
+        if addressee(hint) and Path(addressee(hint)).name not in (
+            path.name for path in (*request.files, *others)
+        ):
+            raise InputError(f"--read {hint}: no file of that name was given.")
+    if len({path.resolve() for path in request.files}) < len(request.files):
+        raise InputError("a file is given twice. Name each once.")
+    tables = [_table(path, request) for path in request.files]
+    for table in tables if not others else ():
+        for name, heading in table.hints.columns.items():
+            if not any(name in other.header for other in tables):
+                table.index(heading)
+    return [Source(table) for table in tables]
+
+
+def _table(path: Path, request: Request) -> Table:
+    """A file that stands alone holds every instrument, which tells its header and its sheet."""
+    if len(request.files) == 1 and not request.runs:
+        wanted = [*(request.references or ["rm1"]), *(request.candidates or ["ams1"])]
+        try:
+            if not any(name.startswith("#") for name in wanted):
+                return read_table(path, wanted, request.hints, is_one_of_several=True)
+        except InputError:
+            pass  # the search below names the cause, or finds columns with other names
+    return read_table(path, (), request.hints, is_one_of_several=True)
+
+
+def pick_columns(sources: Sequence[Source], request: Request) -> list[Pick]:
+    by_heading = request.sites and all(source.sites is None for source in sources)
+    if by_heading and not (request.references or request.candidates or request.runs):
+        return [
+            Pick(role, usual, source, site, site)
+            for site in request.sites
+            for role, usual in _USUAL.items()
+            for source in _holding(sources, site, role)
+        ]
+    if by_heading and len(request.sites) > 1:
+        raise InputError("--site: no file has a site column, so only one site can be named.")
+    site, picks = request.sites[0] if by_heading else None, []
+    for role, named in ((REFERENCE, request.references), (CANDIDATE, request.candidates)):
+        names = named or _usual_names(sources, role)
+        if not names and not (role == CANDIDATE and request.runs):
+            usual = f"{_USUAL[role]}1"
+            raise InputError(
+                f"{_lacking(sources, usual)} Name the {role} with --{role} HEADING, or use "
+                "--site HEADING where a daily and an hourly file have a column for each site."
+            )
+        if len(names) > 2 or len(set(names)) < len(names):
+            raise InputError(f"{', '.join(names)}: name one {role} or two different ones.")
+        for name in names:
+            file, _, heading = name.rpartition(":")
+            own = [s for s in sources if file and Path(s.table.name).name == Path(file).name]
+            column = heading if own else name
+            label = f"{Path(file).stem} {heading}" if own else name
+            found = _holding(own or sources, column, role)
+            picks += [Pick(role, label, source, column, site) for source in found]
+    if len({(id(p.source), p.source.table.index(p.column)) for p in picks}) < len(picks):
+        raise InputError("one column is named as two instruments. Name each once.")
+    weather = ((s, name) for s in sources for name in PERCENT_OF_DAYS if s.table.has(name))
+    return picks + [Pick(WEATHER, name, source, name, site) for source, name in weather]
+
+
+def _usual_names(sources: Sequence[Source], role: str) -> list[str]:
+    headings = {squeezed(name).lower() for source in sources for name in source.table.header}
+    return sorted(name for name in headings if re.fullmatch(rf"{_USUAL[role]}\d?", name))
+
+
+def _holding(sources: Sequence[Source], column: str, role: str) -> list[Source]:
+    """Where daily and hourly files share a heading, the daily ones are the reference."""
+    found = [source for source in sources if source.table.has(column)]
+    if not found:
+        raise InputError(_lacking(sources, column))
+    return [source for source in found if source.is_daily == (role == REFERENCE)] or found
+
+
+def _lacking(sources: Sequence[Source], column: str) -> str:
+    tables = [source.table for source in sources]
+    heads = (f"{t.name}, line {t.header_lines[0]} has: {listed(t.columns)}." for t in tables)
+    return f"no column is headed '{column}'. {' '.join(heads)}"

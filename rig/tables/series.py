@@ -1,0 +1,197 @@
+"""A column of values that are shorter than a day, with their times and their flags."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from analysis.en16450.days import Flag, Series
+from analysis.samples import Floats
+from instruments.config.units import duration
+from rig.tables import cells as cell
+from rig.tables.dates import DAY
+from rig.tables.stamps import Seconds, Stamps, without_summer_time
+from rig.tables.table import Table
+
+_HOUR = 3600
+_TO_UGM3 = {"": 1.0, "ug/m3": 1.0, "ugm3": 1.0, "mg/m3": 1000.0, "mgm3": 1000.0}
+_RUNNING = re.compile(r"floating|running|rolling|moving|gleitend|glissant", re.IGNORECASE)
+_WINDOW = re.compile(r"(?<![\d.,])(\d{1,2})[ -]?(?:h|hr|hrs|hour|hours|std)(?![a-z])|(daily|tages)")
+_STATUS = re.compile(r"(system|qc|qa|data)?(status|flags?)")
+# V, P, N and R are the stages of ratification that UK-AIR writes before the unit.
+_FINE = re.compile(r"|[0 ]+|0\.0+|0x0+|ok|valid|good|normal|-|[vpnr]( .*)?")
+_SCHEDULED = re.compile(r"(cal|maint|service|zero|span|filter.?(ex)?change|wartung|kalib).*|[cmz]")
+
+
+@dataclass(frozen=True)
+class Timing:
+    """The `positions` of rows in the order of their `times`, which are in standard time."""
+
+    positions: NDArray[np.intp]
+    times: Seconds
+    interval: int
+    offset: int | None
+
+
+def is_daily(stamps: Stamps) -> bool:
+    if not stamps.clock.any():
+        return True
+    steps = np.diff(np.unique(stamps.seconds[:5000]))
+    return not len(steps) or bool(np.median(steps) > 20 * _HOUR)
+
+
+def concentrations(table: Table, column: str) -> Floats:
+    """In µg/m³."""
+    unit, name = table.unit(column), table.header[table.index(column)]
+    if (factor := _TO_UGM3.get(re.sub(r"[\s^-]", "", unit.lower()))) is None:
+        raise table.error(table.header_lines[0], f"{name} is in {unit}, not in µg/m³ or mg/m³")
+    if factor != 1:
+        table.remark(f"{name} was converted from {unit} to µg/m³")
+    return table.numbers(column, concentration=True) * factor
+
+
+def read_timing(table: Table, stamps: Stamps, rows: NDArray[np.intp]) -> Timing:
+    """Of these rows. A row that repeats another is left out; one that contradicts it is refused."""
+    times, offset = without_summer_time(table, stamps)
+    positions = rows[np.argsort(times[rows], kind="stable")]
+    times, lines = times[positions], table.body.lines
+    steps = np.diff(times)
+    again = np.flatnonzero(steps == 0)
+    first, second = positions[again], positions[again + 1]
+    for column in table.body.columns:
+        if (differs := column[first] != column[second]).any():
+            raise table.error(
+                lines[second[differs.argmax()]],
+                f"it has the time of line {lines[first[differs.argmax()]]}, but other values. If "
+                "the clock follows summer time, add --read zone=Europe/Berlin or the like",
+            )
+    if len(again):
+        table.remark(f"left out {len(again)} repeated rows, the first in line {lines[second[0]]}")
+    if not steps.any():
+        raise table.error(lines[positions[0]], "one time alone does not tell the interval")
+    step = float(np.median(steps[steps > 0]))
+    interval = 60 * round(step / 60) if abs(step / 60 - round(step / 60)) < step / 1200 else step
+    kept = np.delete(positions, again + 1), np.delete(times, again + 1)
+    return Timing(*kept, max(1, round(interval)), offset)
+
+
+def read_series(
+    table: Table,
+    stamps: Stamps,
+    timing: Timing,
+    column: str,
+    values: Floats,
+    day_start: int,
+    shift: int = 0,
+) -> Series:
+    """`shift` brings the file's clock to that of the days, which begin at `day_start`."""
+    name = table.header[table.index(column)]
+    times, interval = timing.times.astype(np.float64) + shift, timing.interval
+    values, flags = values[timing.positions], flags_of(table, column)[timing.positions]
+    if window := _running_window(table, column, interval):
+        # Only values whose windows tile the day count, each stamped at the end of its window.
+        tiles = (times - day_start + interval // 2) % window < interval
+        table.remark(
+            f"{name} is a running mean over {duration(window)}: only the values that end every "
+            f"{duration(window)} from the start of the day are used"
+        )
+        return Series(times[tiles] - window / 2, window, values[tiles], flags[tiles])
+    if interval == _HOUR and table.hints.running is None and _is_smoothed(values):
+        raise table.error(
+            table.header_lines[0],
+            f"{name} changes as smoothly as a running mean does. Add --read running=24 if each "
+            "value covers 24 hours, or --read running=0 if it covers its own hour",
+        )
+    half = interval / 2 if _marks(table, stamps, timing) == "start" else -interval / 2
+    return Series(times + half, interval, values, flags)
+
+
+def flags_of(table: Table, column: str) -> NDArray[np.uint8]:
+    """From the column's own status column, or else from the table's only one."""
+    flags = np.full(len(table.body.lines), Flag.VALID, dtype=np.uint8)
+    if table.hints.status == "ignore" or not (status := _status_column(table, column)):
+        return flags
+    codes, texts = pd.factorize(table.cells(status))
+    words = [cell.tidy(text).lower() for text in texts]
+    kinds = [
+        Flag.VALID
+        if _FINE.fullmatch(word)
+        else Flag.SCHEDULED
+        if _SCHEDULED.fullmatch(word)
+        else Flag.SUSPECT
+        for word in words
+    ]
+    flags = np.array(kinds, dtype=np.uint8)[codes]
+    if count := int(np.count_nonzero(flags)):
+        seen = ", ".join([f"'{w[:20]}'" for w, kind in zip(words, kinds, strict=True) if kind][:6])
+        table.remark(
+            f"{table.header[table.index(column)]}: {count} rows do not count because their status "
+            f"is {seen} (to use them: --read status=ignore)"
+        )
+    return flags
+
+
+def _status_column(table: Table, column: str) -> str | None:
+    at = table.index(column)
+    for own in (f"{table.header[at]} flag", f"{table.header[at]} status"):
+        if table.has(own):
+            return own
+    names = [cell.squeezed(name).lower() for name in table.header]
+    found = [n for n, name in enumerate(names) if _STATUS.fullmatch(name)]
+    if at + 1 in found:
+        return f"#{at + 2}"
+    return f"#{found[0] + 1}" if len(found) == 1 else None
+
+
+def _running_window(table: Table, column: str, interval: int) -> int | None:
+    described = table.columns[table.index(column)]
+    heading, hours = " ".join(described.headings), table.hints.running
+    if hours is None and (named := _WINDOW.search(heading.lower())):
+        hours = int(named[1] or 24)
+    if (hours is None and _RUNNING.search(heading)) or (hours and DAY % (hours * _HOUR)):
+        raise table.error(
+            table.header_lines[0],
+            f"{described.name} is a running mean, but not over a known part of a day. "
+            "Give its hours, as in --read running=24",
+        )
+    return hours * _HOUR if hours and hours * _HOUR > interval else None
+
+
+def _is_smoothed(values: Floats) -> bool:
+    """In a running 24-hour mean, each hour's change is undone when that hour drops out again."""
+    changes = pd.Series(values).diff()
+    if changes.count() < 240 or not changes.std() > 0:
+        return False
+    return bool(changes.autocorr(1) > 0.6 and changes.autocorr(24) < -0.25)
+
+
+def _marks(table: Table, stamps: Stamps, timing: Timing) -> str:
+    """Whether the stamps mark the start or the end of their intervals."""
+    titles = " ".join(text for cells in table.titles for text in cells).lower()
+    headings, first = stamps.headings.lower(), int(stamps.clock[timing.positions[0]])
+    evidence = [
+        (table.hints.stamps, table.hints.stamps, "as --read says"),
+        (re.search(r"(hour|period|time)[ -]ending", titles), "end", "as the title says"),
+        (re.search(r"(hour|period|time)[ -](beginn|start)ing", titles), "start", "as it says"),
+        (re.search(r"(?<![a-z])end", headings), "end", "as the heading says"),
+        (re.search(r"start|begin", headings), "start", "as the heading says"),
+        ((stamps.clock == DAY).any(), "end", "since 24:00 occurs"),
+        (first == timing.interval, "end", "since the first lies one interval after midnight"),
+        (first == 0, "start", "since the first lies at midnight"),
+        (timing.interval <= 600, "start", "which is assumed"),
+    ]
+    for holds, marks, why in evidence:
+        if holds:
+            other = "end" if marks == "start" else "start"
+            table.remark(
+                f"values come every {duration(timing.interval)}, stamped at the {marks} of their "
+                f"interval, {why} (otherwise: --read stamps={other})"
+            )
+            return str(marks)
+    raise table.error(
+        table.body.lines[timing.positions[0]],
+        "nothing tells whether a time marks the start or the end of its interval. "
+        "Add --read stamps=start or --read stamps=end",
+    )
