@@ -1,7 +1,26 @@
 """The stand-ins for gas generation and analysis."""
 
+from mock_hardware.gas.analyser import Analyser, Station
+from mock_hardware.gas.clink import ClinkWire
+from mock_hardware.gas.manifold import Dilution, Manifold, OzoneGenerator
+from mock_hardware.gas.meter import OutletMeter
+from mock_hardware.gas.teledyne import AnalyserWire, T700Wire
 from mock_hardware.model.device import Device
+from mock_hardware.wire.alicat import AlicatWire
 from mock_hardware.wire.base import StandIn
+from mock_hardware.wire.bayern_hessen import BayernHessenWire
 
-BY_DRIVER: dict[str, StandIn] = {}
-BY_KIND: dict[str, type[Device]] = {}
+BY_DRIVER: dict[str, StandIn] = {
+    "alicat-meter": (OutletMeter, AlicatWire),
+    "bayern-hessen-gas": (Station, BayernHessenWire),
+    "dilution-system": (Dilution, None),
+    "teledyne-t700": (Manifold, T700Wire),
+    "thermo-49i-ps": (OzoneGenerator, ClinkWire),
+    **{f"teledyne-t{model}": (Analyser, AnalyserWire) for model in (100, 200, 300, 400)},
+    **{f"thermo-{model}i": (Analyser, ClinkWire) for model in (42, 43, 48, 49)},
+}
+BY_KIND: dict[str, type[Device]] = {
+    "flow_meter": OutletMeter,
+    "gas_source": Manifold,
+    **{f"{gas}_analyser": Analyser for gas in ("nox", "o3", "so2", "co")},
+}

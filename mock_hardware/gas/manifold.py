@@ -1,0 +1,113 @@
+"""The line and what feeds it. All fractions are in nmol/mol."""
+
+from typing import Any
+
+from pydantic import Field
+
+from mock_hardware.model.device import Device, Setup, Truth, lagged
+from mock_hardware.model.world import World
+
+GASES = ("no", "no2", "o3", "so2", "co")
+#: From nmol/mol to the unit that people use for each gas.
+USUAL = {"no": 1.0, "no2": 1.0, "nox": 1.0, "o3": 1.0, "so2": 1.0, "co": 1e-3}
+
+
+class SourceTruth(Truth):
+    #: Of what the cylinders really hold, against their certificates.
+    cylinder_error_percent: float = 0.0
+    #: The time constant with which the line takes on a new mixture.
+    flush_s: float = Field(120.0, gt=0)
+    #: What the walls take between the first port and the last.
+    line_loss_percent: float = Field(0.2, ge=0, le=100)
+
+
+class Manifold(Device):
+    """As it stands, it is a source that a person sets. `line` is the gas at the first port."""
+
+    TRUTH = SourceTruth
+
+    def __init__(self, world: World, setup: Setup, truth: Any) -> None:
+        super().__init__(world, setup, truth)
+        self.state |= {"line": {}, "making": None}
+
+    def fed(self) -> dict[str, float] | None:
+        """What enters the mixing chamber, if anything flows."""
+        if (making := self.state["making"]) is None:
+            return None
+        return {gas: x * (1 if gas == "o3" else self.cylinder_gain) for gas, x in making.items()}
+
+    @property
+    def cylinder_gain(self) -> float:
+        return float(1 + self.truth.cylinder_error_percent / 100)
+
+    def advance(self, seconds: float) -> None:
+        fed, line = self.fed(), self.state["line"]
+        if not (fed or line):
+            return
+        gas = dict.fromkeys(GASES, 0.0) | (fed or {})
+        titrated = min(gas["no"], gas["o3"])  # NO + O3 → NO2 + O2
+        gas |= {"no": gas["no"] - titrated, "o3": gas["o3"] - titrated, "no2": titrated}
+        line = {g: lagged(line.get(g, 0.0), x, seconds, self.truth.flush_s) for g, x in gas.items()}
+        self.state["line"] = {g: x for g, x in line.items() if x > 1e-6}
+
+    def at(self, position: float) -> dict[str, float]:
+        """The gas at a port, from 0 at the first to 1 at the last."""
+        left = 1 - position * self.truth.line_loss_percent / 100
+        return {gas: self.state["line"].get(gas, 0.0) * left for gas in GASES}
+
+    def reboot(self) -> None:
+        self.state["making"] = None
+
+    def sense(self) -> dict[str, float]:
+        wobble = 1 + 5e-4 * self.noise.normal(self.world.time)
+        return {gas: x * wobble for gas, x in (self.state["making"] or {}).items()}
+
+    def set_by_hand(self, setting: str, value: float, over: float = 0.0) -> None:
+        self.state[setting] = value
+        targets = {gas: self.state.get(f"target_{gas}", 0.0) / USUAL[gas] for gas in GASES}
+        is_on = self.state.get("gas_output")
+        self.state["making"] = {gas: x for gas, x in targets.items() if x} if is_on else None
+
+
+class Dilution(Manifold):
+    """Fed by what its controllers and its ozone source really deliver."""
+
+    def fed(self) -> dict[str, float] | None:
+        options, devices = self.options, self.world.devices
+        if devices[options["diluent"]].state["flow"] < 1e-6:
+            return None
+        flows = {name: devices[name].state["flow"] for name in options["controllers"]}
+        total, amounts = sum(flows.values()), dict.fromkeys(GASES, 0.0)
+        for cylinder in options["cylinders"].values():
+            flow = sum(flows[name] for name in cylinder["through"])
+            amounts[cylinder["gas"].lower()] += flow * cylinder["value"] * self.cylinder_gain
+        if ozone := options["ozone"]:
+            generator = devices[ozone["role"]]
+            assert isinstance(generator, OzoneGenerator)
+            total += ozone["flow"]
+            amounts["o3"] = ozone["flow"] * generator.delivered
+        return {gas: amount / total for gas, amount in amounts.items()}
+
+
+class GeneratorTruth(Truth):
+    #: Of the ozone that it really delivers, against what its photometer shows.
+    error_percent: float = 0.0
+    alarm: bool = False
+
+
+class OzoneGenerator(Device):
+    TRUTH = GeneratorTruth
+
+    def __init__(self, world: World, setup: Setup, truth: Any) -> None:
+        super().__init__(world, setup, truth)
+        self.reboot()
+
+    def reboot(self) -> None:
+        self.state |= {"ozone": 0, "remote": False}
+
+    @property
+    def delivered(self) -> float:
+        return float(self.state["ozone"] * (1 + self.truth.error_percent / 100))
+
+    def sense(self) -> dict[str, float]:
+        return {"o3": self.state["ozone"] + 0.2 * self.noise.normal(self.world.time)}
