@@ -4,7 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 #: In nmol/mol.
-UNITS = {"nmol/mol": 1.0, "umol/mol": 1e3}
+UNITS = {"pmol/mol": 1e-3, "nmol/mol": 1.0, "umol/mol": 1e3, "mmol/mol": 1e6}
+
+RunName = int | str
+#: A gas and one of its runs.
+LevelKey = tuple[str, RunName]
 
 
 @dataclass(frozen=True)
@@ -15,10 +19,10 @@ class SigmaP:
     b: float
 
     def at(self, X: float, unit: str) -> float:
-        return self.a * abs(X) + self.b / UNITS[unit]
+        return self.a * X + self.b / UNITS[unit]
 
 
-_TABLE_4 = {
+TABLE_4 = {
     "SO2": SigmaP(0.022, 1),
     "CO": SigmaP(0.024, 100),
     "O3": SigmaP(0.020, 1),
@@ -29,6 +33,17 @@ _TABLE_4 = {
 
 @dataclass(frozen=True)
 class Scheme:
-    sigma_p: Mapping[str, SigmaP] = field(default_factory=lambda: _TABLE_4)
+    """Without a `reference_lab` the assigned values are the robust consensus."""
+
+    reference_lab: str | None = None
+    sigma_p: Mapping[str, SigmaP] = field(default_factory=lambda: TABLE_4)
     #: Relative standard uncertainty from the gas not being the same all along the line.
     homogeneity: float = 0.003
+    #: One of `robust.ESTIMATORS`.
+    estimator: str = "algorithm-a"
+    #: A cap on Algorithm A, which otherwise runs until it converges.
+    iterations: int | None = None
+    #: Levels that are measured but not scored, such as NO2 before a titration.
+    unscored: frozenset[LevelKey] = frozenset()
+    #: Laboratories left out of the precision, at one level or, with None, at all.
+    excluded: frozenset[tuple[str, LevelKey | None]] = frozenset()

@@ -1,5 +1,36 @@
 """`airrig evaluate calibration`."""
 
+from pathlib import Path
+from typing import Annotated
+
 import typer
 
+from rig.cli.evaluate.deliver import deliver
+from rig.cli.options import Db, Hints, Json, ReportPath
+
 app = typer.Typer()
+
+
+@app.command()
+def calibration(
+    file: Annotated[Path, typer.Argument(help="Columns: x, u_x, y, u_y. y is the response.")],
+    model: Annotated[
+        str, typer.Option(help="linear, quadratic, cubic, power, exponential or auto.")
+    ] = "auto",
+    unknowns: Annotated[
+        Path | None, typer.Option(help="Responses to find values for. Columns: y, u_y.")
+    ] = None,
+    covariance: Annotated[
+        list[str] | None,
+        typer.Option(metavar="I,J=VALUE", help="Between two standards' x. May be repeated."),
+    ] = None,
+    hints: Hints = None,
+    report: ReportPath = None,
+    as_json: Json = False,
+    db: Db = None,
+) -> None:
+    """Fit a calibration curve by ISO 6143, with uncertainties in both variables."""
+    from rig.evaluations.calibration import evaluate_calibration
+
+    outcome = evaluate_calibration(file, model, unknowns, covariance or (), hints or ())
+    deliver(outcome, as_json, report)

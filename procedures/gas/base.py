@@ -1,0 +1,166 @@
+"""What all tests on a gas line share: the source, its checks, and how a level is held."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+from dataclasses import replace
+
+from instruments.errors import LimitError
+from instruments.gas.capabilities import AnalyserOptions, GasAnalyser, GasSource, dosed
+from instruments.gas.capabilities import GasSourceDriver as SourceDriver
+from instruments.gas.fractions import BASE, converted, describe
+from instruments.gas.supply import SupplyOptions
+from instruments.quantities.gas import GASES
+from procedures import parameters as p
+from procedures.base import BenchProcedure, Need, ParameterError
+from procedures.engine.recorder import Channel
+from procedures.gas import parameters as gp
+from procedures.gas.budget import Budget, budget, consumption
+from procedures.gas.levels import Level
+from procedures.gas.steps import CheckCylinders, Flush, Generate
+from procedures.steps.base import Band, Step
+from procedures.steps.measuring import Measure
+from procedures.steps.setting import Set
+from procedures.steps.settling import Steady
+
+#: How far a steady reading may still move near zero, in the unit of its gas.
+_DRIFT = {"nmol/mol": 0.3, "umol/mol": 0.01}
+_WINDOW = 600.0
+
+
+class GasTest(BenchProcedure):
+    source: str = p.name("The role that feeds the line", "calibrator")
+    flush: float = p.duration("Least time from a new mixture to its measurement", "30 min")
+    settle_limit: float = p.duration("Most further time to wait for steady readings", "30 min")
+    drift: float = p.amount("Most that a steady reading moves in ten minutes", "%", "0.3 %")
+    tolerance: float = p.amount("How far the dose may be from its target", "%", "5 %", 0.1, 50)
+    least_excess: float = gp.fraction("Least NO that a titration leaves", "10 nmol/mol")
+    other_draw: float = p.amount("What other analysers on the line draw", "l/min", "0 l/min")
+
+    #: The parameter that the levels come from.
+    LEVELS_FROM = "levels"
+
+    @abstractmethod
+    def schedule(self) -> list[tuple[Level, float]]:
+        """Each level, and how long it is expected to flow."""
+
+    @abstractmethod
+    def analyser_needs(self) -> list[Need]: ...
+
+    @abstractmethod
+    def level_steps(self) -> list[Step]: ...
+
+    @property
+    def supply(self) -> SupplyOptions | None:
+        """None for a source that a person sets."""
+        options = self.bench.roles[self.source].options
+        return options if isinstance(options, SupplyOptions) else None
+
+    def needs(self) -> list[Need]:
+        return [Need("source", self.source, GasSource), *self.analyser_needs()]
+
+    def budgets(self) -> list[Budget]:
+        supply = self.supply
+        return [budget(supply, *entry) for entry in self.schedule()] if supply else []
+
+    def steps(self) -> list[Step]:
+        steps = [*self.level_steps(), Set("standby", self.source, "gas_output", False)]
+        if supply := self.supply:
+            used, lasting = tuple(consumption(self.budgets())), sum(s.expected for s in steps)
+            steps.insert(0, CheckCylinders("check the cylinders", supply, used, lasting))
+        return steps
+
+    def check_consistency(self) -> None:
+        for number, (level, seconds) in enumerate(self.schedule(), 1):
+            if cause := self._objection(level, seconds):
+                raise ParameterError(self.LEVELS_FROM, f"level {number} ({level}): {cause}")
+        if supply := self.supply:
+            self._check_totals(supply)
+
+    def analyser_need(self, role: str, gases: Sequence[str], parameter: str = "analyser") -> Need:
+        return Need(parameter, role, GasAnalyser, tuple(gas.lower() for gas in gases))
+
+    def generate(self, name: str, level: Level) -> Step:
+        return Generate(f"{name}: generate", self.source, level.mixture)
+
+    def hold(
+        self,
+        name: str,
+        level: Level,
+        watch: Sequence[Channel],
+        means: Sequence[str],
+        seconds: float,
+    ) -> list[Step]:
+        """Wait until all is steady, and then record each of the `means`."""
+        bands = self._bands(level)
+        steady = tuple(
+            Steady(role, channel, _DRIFT[GASES.get(channel.upper(), BASE)], self.drift / 100)
+            for role, channel in watch
+        )
+        first_look = min(self.bench.roles[self.source].poll, self.flush / 2) if bands else 0.0
+        settle = Flush(
+            f"{name}: settle",
+            bands,
+            minimum=self.flush - first_look,
+            window=_WINDOW,
+            limit=self.settle_limit,
+            steady=steady,
+            approach=first_look,
+            source=self.source,
+        )
+        measure = Measure(name, seconds, tuple(watch), bands, recovery=settle)
+        return [settle, *(replace(measure, name=mean) for mean in means)]
+
+    def _bands(self, level: Level) -> tuple[Band, ...]:
+        if not self.supply:
+            return ()
+        bands = []
+        # Zero air needs a band too: without one, a source in standby would go unnoticed.
+        for gas, fraction in (level.mixture or {"NO": 0.0}).items():
+            x = converted(fraction, BASE, GASES[gas])
+            margin = max(x * self.tolerance / 100, _DRIFT[GASES[gas]])
+            bands.append(Band(self.source, dosed(gas), x - margin, x + margin))
+        return tuple(bands)
+
+    def _objection(self, level: Level, seconds: float) -> str:
+        left = level.gases.get("NO", 0.0)
+        if level.gases.get("NO2") and (left < self.least_excess or not left):
+            least = describe("NO", self.least_excess)
+            return f"a titration needs NO in excess. Leave at least {least}"
+        if not (supply := self.supply):
+            return ""
+        driver = self.bench.roles[self.source].driver
+        assert issubclass(driver, SourceDriver)
+        try:
+            if refusal := driver.refusal(level.mixture):
+                return refusal
+            self._check_parts(supply, budget(supply, level, seconds))
+        except LimitError as error:
+            return str(error)
+        return ""
+
+    def _check_parts(self, supply: SupplyOptions, planned: Budget) -> None:
+        """The parts of an assembly keep the limits of their own roles."""
+        roles, plan = self.bench.roles, planned.recipe
+        if roles[self.source].parts:
+            flows = {supply.diluent: plan.diluent} | {d.controller: d.flow for d in plan.doses}
+            for name in supply.controllers:
+                roles[name].check_setpoint("standard_flow", flows.get(name, 0.0))
+            if supply.ozone and supply.ozone.role:
+                roles[supply.ozone.role].check_setpoint("ozone", plan.ozone)
+
+    def _check_totals(self, supply: SupplyOptions) -> None:
+        usual = AnalyserOptions().draws
+        roles = [self.bench.roles[name] for name in {n.role for n in self.analyser_needs()}]
+        draw = self.other_draw + sum(getattr(role.options, "draws", usual) for role in roles)
+        if supply.total_flow <= draw:
+            raise ParameterError(
+                "source",
+                f"{self.source} delivers {supply.total_flow:g} l/min and the analysers draw "
+                f"{draw:g} l/min, so room air would enter the line. Raise its `total_flow`",
+            )
+        for name, litres in consumption(self.budgets()).items():
+            if (content := supply.cylinders[name].content) is not None and litres > content:
+                cause = (
+                    f"it takes {litres:.0f} l from the cylinder {name}, which holds {content:g} l"
+                )
+                raise ParameterError(self.LEVELS_FROM, cause)

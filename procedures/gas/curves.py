@@ -1,0 +1,69 @@
+"""A calibration as the check of its test, which is also how it is stored."""
+
+import math
+from collections.abc import Sequence
+
+from analysis.calibration.curve import MOST_GAMMA, Standard
+from analysis.calibration.fitting import Covariances, calibrate
+from analysis.calibration.models import AUTO, MODELS
+from analysis.errors import DataError
+from analysis.samples import Samples
+from analysis.verdicts import Check, Limit, Sense
+from instruments.config.role_spec import RoleSpec
+from instruments.quantities.gas import RAW
+from instruments.readings import QUANTITIES
+from procedures.base import ParameterError
+from procedures.record import Record
+
+#: The clause of every check that holds a curve.
+CLAUSE = "ISO 6143"
+
+
+def check_count(parameter: str, count: int, model: str) -> None:
+    least = MODELS["linear" if model == AUTO else model].size + 1
+    if count < least:
+        raise ParameterError(parameter, f"too few {parameter}: the {model} model needs {least}")
+
+
+def raw_channel(record: Record, role: str, channel: str) -> str:
+    """A new curve is fitted to what the instrument sent, not to what the old one made of it."""
+    is_corrected = record.progress.calibrations.get((role, channel), {}).get("curve")
+    return channel + RAW if is_corrected else channel
+
+
+def u_of_mean(samples: Samples) -> float:
+    return float(samples.values.std(ddof=1)) / math.sqrt(len(samples)) if len(samples) > 1 else 0.0
+
+
+def curve_check(
+    record: Record,
+    spec: RoleSpec,
+    channel: str,
+    standards: Sequence[Standard | None],
+    covariances: Covariances,
+    model: str,
+    valid_for: float,
+) -> Check:
+    """A missing standard is None, and leaves the instrument without a curve."""
+    role, quantity = spec.name, QUANTITIES[channel]
+    limit = Limit(CLAUSE, f"goodness of fit Γ for {quantity.label}", MOST_GAMMA, "", Sense.AT_MOST)
+    complete = [standard for standard in standards if standard]
+    if len(complete) < len(standards):
+        return record.qualify(limit.check(role, None))
+    try:
+        curve = calibrate(complete, model, covariances)
+    except DataError as error:
+        return record.qualify(limit.missing(role, str(error)))
+    ends = [a.end.utc for name in record.steps if (a := record.attempt(name)) and a.end]
+    check = limit.check(
+        role,
+        curve.gamma,
+        curve=curve,
+        channel=channel,
+        unit=quantity.unit,
+        driver=spec.options.driver,
+        serial=record.progress.serials.get(role, ""),
+        made=max(ends),
+        valid_until=max(ends) + valid_for,
+    )
+    return record.qualify(check.noting("; ".join([curve.model, *curve.warnings])))

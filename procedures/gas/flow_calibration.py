@@ -1,0 +1,101 @@
+"""Multipoint calibration of a flow controller against a reference meter (ISO 6143)."""
+
+import math
+from dataclasses import replace
+
+from analysis.calibration.curve import Standard
+from analysis.calibration.dilution import Diluted, covariances
+from analysis.calibration.models import AUTO, MODELS
+from analysis.verdicts import Check
+from instruments.capabilities import FlowController, FlowMeter
+from instruments.readings import STANDARD_HPA, STANDARD_KELVIN
+from procedures import parameters as p
+from procedures.base import BenchProcedure, Need, ParameterError
+from procedures.gas.curves import check_count, curve_check, raw_channel, u_of_mean
+from procedures.record import Record
+from procedures.steps.base import Step
+from procedures.steps.measuring import Measure
+from procedures.steps.setting import Arrange, Set
+
+_FLOW = "standard_flow"
+
+
+class FlowCalibration(BenchProcedure):
+    """The curve gives the flow at 0 °C and 1013.25 hPa from what the controller shows."""
+
+    KEY = "gas.calibrate_flow"
+    TITLE = "Multipoint calibration of a flow controller"
+
+    controller: str = p.name("The flow controller", "mfc_no")
+    meter: str = p.name("The reference meter", "flow_reference")
+    flows: tuple[float, ...] = p.amounts(
+        "The set-points",
+        "l/min",
+        "0.05 l/min, 0.1 l/min, 0.2 l/min, 0.3 l/min, 0.4 l/min, 0.5 l/min",
+        1e-6,
+        5000,
+    )
+    settle: float = p.duration("Time from a new set-point to its measurement", "2 min")
+    mean_over: float = p.duration("Length of each mean", "5 min")
+    u_meter: float = p.amount("Standard uncertainty of the meter", "%", "0.2 %", 0.001, 100)
+    model: str = p.choice("The curve", (AUTO, *MODELS))
+    valid_for: float = p.duration("How long later runs may use the curve", "365 d")
+
+    @property
+    def _meter_channels(self) -> tuple[str, ...]:
+        return (_FLOW,) if _FLOW in self.bench.roles[self.meter].channels else FlowMeter.CHANNELS
+
+    def needs(self) -> list[Need]:
+        return [
+            Need("controller", self.controller, FlowController),
+            Need("meter", self.meter, FlowMeter),
+        ]
+
+    def check_consistency(self) -> None:
+        check_count("flows", len(self.flows), self.model)
+        if self.meter == self.controller:
+            raise ParameterError("meter", "a controller cannot be its own reference")
+
+    def steps(self) -> list[Step]:
+        role = self.controller
+        watch = ((role, _FLOW), *((self.meter, channel) for channel in self._meter_channels))
+        every = dict.fromkeys((role, self.meter), self.mean_over / 20)
+        steps: list[Step] = [Arrange("connect the meter", {f"{role}.outlet_meter": self.meter})]
+        for flow in self.flows:
+            settle = Measure(f"{_name(flow)}: settle", self.settle)
+            steps += [
+                Set(f"{_name(flow)}: set", role, _FLOW, flow),
+                settle,
+                Measure(
+                    _name(flow),
+                    self.mean_over,
+                    watch,
+                    every=every,
+                    recovery=replace(settle, name=f"after the gap: {settle.name}"),
+                ),
+            ]
+        return [*steps, Set("stop", role, _FLOW, 0.0), Arrange("remove the meter")]
+
+    def judge(self, record: Record) -> list[Check]:
+        standards = [self._standard(record, _name(flow)) for flow in self.flows]
+        flows = [Diluted(s.x, {"meter": s.x * self.u_meter / 100}) for s in standards if s]
+        spec, between = self.bench.roles[self.controller], covariances(flows)
+        return [curve_check(record, spec, _FLOW, standards, between, self.model, self.valid_for)]
+
+    def _standard(self, record: Record, name: str) -> Standard | None:
+        shown = record.samples(name, self.controller, raw_channel(record, self.controller, _FLOW))
+        metered = record.samples(name, self.meter, self._meter_channels[0])
+        if len(self._meter_channels) > 1:
+            celsius, hpa = (record.mean(name, self.meter, c) for c in ("temperature", "pressure"))
+            if celsius is None or hpa is None:
+                return None
+            kelvin = celsius + STANDARD_KELVIN
+            metered = metered.scaled(STANDARD_KELVIN / kelvin * hpa / STANDARD_HPA)
+        if (x := metered.mean()) is None or (y := shown.mean()) is None:
+            return None
+        u_x = math.hypot(x * self.u_meter / 100, u_of_mean(metered))
+        return Standard(x, u_x, y, u_of_mean(shown))
+
+
+def _name(flow: float) -> str:
+    return f"{flow:g} l/min"

@@ -1,0 +1,211 @@
+"""A comparison's gas programme: every level generated, measured by all, and scored."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+from statistics import fmean
+
+from analysis.ilc.comparison import Comparison, compare
+from analysis.ilc.converter import pooled_percent
+from analysis.ilc.results import Reported
+from analysis.ilc.scheme import TABLE_4, RunName, Scheme, SigmaP
+from analysis.ilc.scores import MOST_POINTS, penalty_points
+from analysis.verdicts import Check, Limit, Sense, Verdict
+from instruments.errors import unknown
+from instruments.gas.fractions import BASE, converted
+from instruments.quantities.gas import GASES
+from procedures import parameters as p
+from procedures.base import Need, ParameterError
+from procedures.gas import parameters as gp
+from procedures.gas.base import GasTest
+from procedures.gas.converter import efficiency_limit
+from procedures.gas.laboratories import Laboratory, read_laboratories, read_sigma_p
+from procedures.gas.levels import Level, read_levels, run_numbers
+from procedures.record import Record
+from procedures.steps.base import Step
+from procedures.steps.measuring import Measure
+
+_POINTS = Limit("Eq. 1", "z′ penalty points", MOST_POINTS, "", Sense.AT_MOST)
+
+
+@dataclass(frozen=True)
+class Run:
+    """A level in its place: each gas's run number, and the steps that record its means."""
+
+    name: str
+    level: Level
+    numbers: dict[str, int]
+    means: tuple[str, ...]
+
+
+class GasProgramme(GasTest):
+    KEY = "gas.programme"
+    TITLE = "Gas comparison"
+
+    levels: tuple[Level, ...] = gp.nested("The programme, one row a level", read_levels)
+    laboratories: tuple[Laboratory, ...] = gp.nested("Each one, by its code", read_laboratories)
+    reference: str | None = p.name("The reference laboratory, or none for the consensus", None)
+    means: int = p.count("Means at each level; zero air has one", 3, highest=20)
+    mean_over: float = p.duration("Length of each mean", "30 min")
+    sigma_p: dict[str, SigmaP] | None = gp.nested(
+        "σ_p per gas, where it differs from Table 4", read_sigma_p
+    )
+    homogeneity: float = p.amount("Standard uncertainty along the line", "%", "0.3 %", 0, 100)
+    least_efficiency: float = p.amount("Lowest converter efficiency that passes", "%", "95 %")
+
+    @property
+    def runs(self) -> list[Run]:
+        runs, numbers = [], run_numbers(self.levels)
+        for index, level in enumerate(self.levels):
+            name = f"level {index + 1} ({level})"
+            count = 0 if level.pause else 1 if level.is_zero else self.means
+            means = tuple(f"{name}: mean {n + 1}" for n in range(count))
+            runs.append(Run(name, level, numbers[index], means))
+        return runs
+
+    @property
+    def gases(self) -> list[str]:
+        return list(dict.fromkeys(gas for level in self.levels for gas in level.measured))
+
+    @property
+    def scheme(self) -> Scheme:
+        """NO2 is measured beside pure NO for the sake of the converters, and not scored there."""
+        unscored = frozenset(
+            ("NO2", run.numbers["NO2"])
+            for run in self.runs
+            if run.level.gases.get("NO") and not run.level.gases.get("NO2")
+        )
+        sigma_p = TABLE_4 | (self.sigma_p or {})
+        return Scheme(self.reference, sigma_p, self.homogeneity / 100, unscored=unscored)
+
+    @property
+    def titrations(self) -> list[tuple[RunName, RunName]]:
+        """The successive runs that dose the same NO, first without ozone and then with it."""
+        return [
+            (first.numbers["NO"], second.numbers["NO"])
+            for first, second in pairwise(run for run in self.runs if "NO" in run.numbers)
+            if second.level.gases.get("NO2")
+            and not first.level.gases.get("NO2")
+            and abs(first.level.gases.get("NO", 0) - second.level.mixture["NO"]) < 1e-6
+        ]
+
+    def analyser_of(self, lab: Laboratory, gas: str) -> str | None:
+        return next((r for r in lab.analysers if gas.lower() in self.bench.roles[r].channels), None)
+
+    def analyser_needs(self) -> list[Need]:
+        roles = (role for lab in self.laboratories or () for role in lab.analysers)
+        return [self.analyser_need(role, (), "laboratories") for role in roles]
+
+    def schedule(self) -> list[tuple[Level, float]]:
+        return [
+            (run.level, run.level.pause or self.flush + len(run.means) * self.mean_over)
+            for run in self.runs
+        ]
+
+    def check_consistency(self) -> None:
+        for key in ("levels", "laboratories"):
+            if not getattr(self, key):
+                raise ParameterError(key, f"{self.KEY} needs `{key}`. See the starter ilc.yaml")
+        codes = [lab.code for lab in self.laboratories]
+        if self.reference not in (None, *codes):
+            raise ParameterError("reference", unknown("laboratory", self.reference, codes))
+        for gas in (self.sigma_p or {}).keys() - GASES.keys():
+            raise ParameterError("sigma_p", unknown("gas", gas, GASES))
+        if cause := next(self._laboratory_faults(), None):
+            raise ParameterError("laboratories", cause)
+        super().check_consistency()
+
+    def level_steps(self) -> list[Step]:
+        steps: list[Step] = []
+        for run in self.runs:
+            steps.append(self.generate(run.name, run.level))
+            watch = [
+                (role, gas.lower())
+                for gas in run.numbers
+                for lab in self.laboratories
+                if (role := self.analyser_of(lab, gas))
+            ]
+            if run.level.pause:
+                steps.append(Measure(run.name, run.level.pause, carries_on=True))
+            else:
+                steps += self.hold(run.name, run.level, watch, run.means, self.mean_over)
+        return steps
+
+    def results(self, record: Record) -> list[Reported]:
+        """What the bench logged. A mean with too few valid readings is left out."""
+        results = []
+        for run in self.runs:
+            for gas, number in run.numbers.items():
+                for lab in self.laboratories:
+                    role, unit = self.analyser_of(lab, gas), GASES[gas]
+                    means = [record.mean(name, role, gas.lower()) for name in run.means if role]
+                    if values := tuple(mean for mean in means if mean is not None):
+                        u = lab.uncertainty(gas, converted(fmean(values), unit, BASE))
+                        u = converted(u, BASE, unit)
+                        results.append(Reported(gas, number, lab.code, unit, values, u, 2 * u))
+        return results
+
+    def comparison(self, record: Record) -> Comparison:
+        """Of the levels that the reference measured."""
+        results = self.results(record)
+        assigned = {result.level for result in results if self.reference in (None, result.lab)}
+        return compare(
+            [result for result in results if result.level in assigned],
+            self.scheme,
+            [lab.code for lab in self.laboratories],
+            self.titrations,
+        )
+
+    def delivery(self, record: Record) -> Check:
+        """Whether the gas was there for everyone, also those with their own loggers."""
+        means = [name for run in self.runs for name in run.means]
+        limit = Limit("Table 3", "means generated", len(means), "", Sense.AT_LEAST)
+        check = limit.check(self.source, sum(record.attempt(name) is not None for name in means))
+        if check.verdict is Verdict.FAIL:
+            check = check.overruled(Verdict.INCOMPLETE, "the programme was not finished")
+        return record.qualify(check)
+
+    def judge(self, record: Record) -> list[Check]:
+        comparison, checks = self.comparison(record), [self.delivery(record)]
+        for lab in self.laboratories:
+            for gas in self.gases if lab.code != self.reference else ():
+                if self.analyser_of(lab, gas):
+                    checks.append(self._qualified(record, self._points(comparison, lab, gas), gas))
+            if self.titrations and self.analyser_of(lab, "NO") and self.analyser_of(lab, "NO2"):
+                found = [one for one in comparison.converters if one.lab == lab.code]
+                check = efficiency_limit(self.least_efficiency).check(
+                    lab.code, pooled_percent(found), titrations=found
+                )
+                checks.append(self._qualified(record, check, "NO"))
+        return checks
+
+    def _points(self, comparison: Comparison, lab: Laboratory, gas: str) -> Check:
+        limit, scores = _POINTS.at(f"for {gas}"), comparison.scores_of(lab.code, gas)
+        if not scores:
+            return limit.missing(lab.code, "no level has both its result and an assigned value")
+        check = limit.check(lab.code, penalty_points(scores), scores=scores)
+        counts = sorted(Counter(score.category for score in scores).items())
+        check = check.noting(", ".join(f"{n} in category {category}" for category, n in counts))
+        due = {(gas, run.numbers[gas]) for run in self.runs if gas in run.numbers}
+        lacking = len(due - comparison.scheme.unscored) - len(scores)
+        if check.verdict is Verdict.FAIL:
+            return check.noting("must repeat")
+        return check.overruled(Verdict.INCOMPLETE, f"{lacking} not scored") if lacking else check
+
+    def _qualified(self, record: Record, check: Check, gas: str) -> Check:
+        """Trouble at a level concerns only the gases of that level."""
+        others = tuple(run.name for run in self.runs if gas not in run.numbers)
+        return record.qualify(check, [name for name in record.steps if name.startswith(others)])
+
+    def _laboratory_faults(self) -> Iterator[str]:
+        for role, count in Counter(need.role for need in self.analyser_needs()).items():
+            if count > 1:
+                yield f"{role} is listed twice"
+        for lab in self.laboratories:
+            for gas in self.gases:
+                able = [r for r in lab.analysers if gas.lower() in self.bench.roles[r].channels]
+                if len(able) > 1:
+                    yield f"{' and '.join(able)} of {lab.code} both measure {gas}. Use two codes"
+                if able and gas not in lab.u:
+                    yield f"{lab.code} has no `u` for {gas}. Add {gas}: [1 %, 0.5 nmol/mol] or such"

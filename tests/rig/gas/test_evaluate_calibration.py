@@ -1,0 +1,87 @@
+import json
+
+import pytest
+from pytest import approx
+
+from tests.support.places import shared
+
+LINE = "x,u_x,y,u_y\n0,0.1,0,0.1\n20,0.1,10,0.1\n40,0.1,20,0.1\n"
+
+
+@pytest.fixture
+def evaluate(airrig, tmp_path):
+    def run(text, options=""):
+        (tmp_path / "c.csv").write_text(text)
+        return airrig(f"evaluate calibration c.csv --json {options}")
+
+    return run
+
+
+@pytest.mark.parametrize(
+    "case",
+    [
+        "example1_linear",
+        "example2_linear",
+        "example2_quadratic",
+        "example2_linear_with_covariances",
+    ],
+)
+def test_annex_b_of_iso_6143(airrig, case):
+    folder = shared("data", "iso-6143")
+    printed = json.loads((folder / "published.json").read_text())[case]
+    example, model = case.split("_")[:2]
+    options = [f"--covariance={k}={v}" for k, v in printed.get("input_cov_x_1based", {}).items()]
+    options += ["--model", model, "--unknowns", folder / f"{example}-unknowns.csv"]
+    found = airrig(
+        "evaluate calibration --json", folder / f"{example}-standards.csv", *options
+    ).json
+
+    def above_diagonal(matrix):
+        return [value for n, row in enumerate(matrix) for value in row[n + 1 :]]
+
+    figures = {
+        "b": found["coefficients"],
+        "u_b": found["uncertainties"],
+        "cov_b_01_02_12": above_diagonal(found["covariance"]),
+        "ssd": found["ssd"],
+        "gamma": found["gamma"],
+        "x": [one["x"] for one in found["unknowns"]],
+        "u_x": [one["u_x"] for one in found["unknowns"]],
+        "cov_x_01_02_12": above_diagonal(found["covariance_of_unknowns"]),
+    }
+    for name in figures.keys() & printed.keys():
+        tolerance = 5e-3 if name.startswith("cov_x") else 1.5e-3  # printed with three digits
+        assert figures[name] == approx(printed[name], rel=tolerance, abs=0), name
+
+
+def test_unknowns_extrapolation_and_certificate(evaluate, tmp_path):
+    done = evaluate(LINE + ",,10,0\n,,25,0.1\n", "--report c.html")
+    inside, outside = done.json["unknowns"]
+    assert (done.code, done.json["model"]) == (0, "linear")
+    assert (inside["x"], inside["u_x"]) == approx((20, (0.05 / 3) ** 0.5))
+    assert (inside["extrapolated"], outside["extrapolated"]) == (False, True)
+    assert "y = 25 is an extrapolation" in done.err
+    assert "y = 25 is an extrapolation" in (tmp_path / "c.html").read_text("utf-8")
+
+
+def test_a_curve_that_does_not_fit_fails(evaluate):
+    done = evaluate(LINE.replace("20,0.1,10", "25,0.1,10"))
+    assert done.code == 1 and done.json["gamma"] > 2
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "cause"),
+    [
+        (LINE, "--model cubic", "line 4: too few standards: the cubic model needs at least 5"),
+        (LINE + "60,-1,30,1\n", "", "line 5: an uncertainty is negative"),
+        (LINE + "60,0,30,0\n", "", "line 5: u_x and u_y are both zero"),
+        (LINE + "60,1,,1\n", "", "line 5: y has no value"),
+        ("x,u_x,y,u_y\n1,1,5,1\n2,1,5,1\n3,1,5,1\n", "", "2 different values and responses"),
+        ("x,u_x,y,u_y\n", "", "c.csv"),
+        (LINE, "--model qadratic", "Did you mean 'quadratic'"),
+        (LINE, "--covariance 1=2", "write it like"),
+    ],
+)
+def test_bad_input_is_named(evaluate, text, options, cause):
+    done = evaluate(text, options)
+    assert done.code == 2 and cause in done.err
