@@ -23,15 +23,13 @@ from instruments.readings import QUANTITIES, Identity, Reading, reading
 _STRAY = b"\xff\x80"
 _CHECKSUMMED = re.compile(rb"(.*)[\n\x80]sum ([0-9a-fA-F]{4})", re.DOTALL)
 # Only the 49i's bits are documented. On every model the low 16 are alarms.
-_ALARMS = 0xFFFF
+_ALARMS = tuple(1 << shift for shift in range(16))
 _SERVICE_MODE_49I = 0x2000_0000
 
 
 class ClinkOptions(WireOptions):
     #: Default: the model's number, as it leaves the factory.
     instrument_id: Annotated[int, Field(ge=0, le=127)] | None = None
-    #: Alarm bits that the laboratory has judged not to spoil a reading, in hexadecimal.
-    harmless: Annotated[str, Field(pattern="^[0-9A-Fa-f]{1,4}$")] = "0"
 
 
 class ThermoOptions(ClinkOptions, AnalyserOptions):
@@ -53,8 +51,7 @@ class Clink(WireDriver):
         if not re.fullmatch("[0-9A-Fa-f]{1,8}", status):
             raise ReplyError(f"'flags' was answered with {status!r}")
         bits, flags = int(status, 16), self.mode_flags()
-        if alarms := bits & _ALARMS & ~int(self.config.harmless, 16):
-            flags += (f"alarm {alarms:04X}",)
+        flags += tuple(f"alarm {bit:04X}" for bit in _ALARMS if bits & bit)
         if self.MODEL.startswith("49") and bits & _SERVICE_MODE_49I:
             flags += ("service mode",)
         return [reading(name, self._fraction(name), flags, status) for name in self.CHANNELS]

@@ -12,6 +12,7 @@ I49 = {
     b"\xb1gas mode\r": b"gas mode sample\r",
     b"\xb1o3\r": b"\xffo3 5057E-1 ppb*\r",
 }
+HARMLESS = "harmless: [alarm 0100, alarm 0400]"
 SUPPLY = (
     "total_flow: 5 l/min, diluent: air, controllers: {air: {full_scale: 10 l/min}},"
     "ozone: {range: [20 ppb, 1 ppm], u: 1 %}"
@@ -21,9 +22,9 @@ SUPPLY = (
 def test_c_link_reading_with_the_captured_flow_alarms(scripted):
     server = scripted(I49)
     assert server.role("thermo-49i").measure() == [
-        ("o3", 505.7, "nmol/mol", ("alarm 0500",), "0D800500")
+        ("o3", 505.7, "nmol/mol", ("alarm 0100", "alarm 0400"), "0D800500")
     ]
-    assert server.role("thermo-49i", "harmless: 0500").measure()[0].flags == ()
+    assert server.role("thermo-49i", HARMLESS).measure()[0].flags == ()
 
 
 def test_c_link_units_modes_and_missing_values(scripted):
@@ -31,7 +32,7 @@ def test_c_link_units_modes_and_missing_values(scripted):
         b"\xb1o3\r": [b"o3 1.410E-01 ppm\r", b"o3 inf ppb\r"],
         b"\xb1gas mode\r": b"gas mode zero\r",
     }
-    role = scripted(I49 | replies).role("thermo-49i", "harmless: 0500")
+    role = scripted(I49 | replies).role("thermo-49i", HARMLESS)
     assert role.measure()[0][1:4] == (141.0, "nmol/mol", ("zero",))
     assert role.measure()[0].value is None
 
