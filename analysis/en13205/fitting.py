@@ -8,7 +8,7 @@ import numpy as np
 import scipy
 
 from analysis.en13205.conventions import Curve
-from analysis.en13205.forms import WIDEST, Form
+from analysis.en13205.forms import FORMS, WIDEST, Form
 from analysis.en13205.points import Point, diameters, efficiencies
 from analysis.samples import Floats
 
@@ -105,7 +105,7 @@ def fit_curve(form: Form, points: Sequence[Point], earlier: Fit | None = None) -
     )
 
 
-def best_fits(forms: Iterable[Form], series: Sequence[Sequence[Point]]) -> list[Fit]:
+def best_fits(forms: Sequence[Form], series: Sequence[Sequence[Point]]) -> list[Fit]:
     """One form for all specimens: the usable one with the lowest Bayesian information criterion.
 
     The criterion has the small-sample term of AICc. The list is empty if the sizes are too few.
@@ -120,6 +120,10 @@ def best_fits(forms: Iterable[Form], series: Sequence[Sequence[Point]]) -> list[
     possible = [form for form in forms if all(can_fit(form, points) for points in series)]
     tried = [[fit_curve(form, points) for points in series] for form in possible]
     best: list[Fit] = min(tried, key=rank, default=[])
+    # A plateau a little off 1 shows only against the best form that lacks one.
+    freed = FORMS.get(f"{best[0].form.name}+plateau") if best and len(forms) > 1 else None
+    if freed and freed not in forms and all(can_fit(freed, points) for points in series):
+        best = min(best, [fit_curve(freed, points) for points in series], key=rank)
     return [
         fit_curve(fit.form, points, fit) if points[0].scatter and not fit.problem else fit
         for fit, points in zip(best, series, strict=False)

@@ -15,6 +15,7 @@ from rig.tables.grid import Grid
 
 _CM3_PER_SECOND = 1000 / 60
 _CHANNELS_PER_DECADE = 32
+_AFTER_CHANNELS = ("event 1", "dead time", "status flags")
 _NUMBER = re.compile(r"\d+([.,]\d*)?([eE][+-]?\d{1,3})?")
 
 
@@ -82,8 +83,8 @@ def _aps(grid: Grid) -> tuple[Floats, list[Spectrum | None]]:
             if titles[3:4] != ["aerodynamic diameter"] or not seconds:
                 cause = "export aerodynamic diameters, one sample to a row, with the header lines"
                 raise grid.error(line, f"this layout is not known. Please {cause}")
-            sizes = takewhile(lambda title: title[:1] in "<0123456789", titles[4:])
-            own = [title for title in sizes if title[:1].isdigit()]
+            sizes = takewhile(lambda title: title not in _AFTER_CHANNELS, titles[4:])
+            own = [title for title in sizes if not title.startswith("<")]
             if not own or own != (channels or own):
                 raise grid.error(line, "the size channels are missing, or differ from those above")
             channels = own

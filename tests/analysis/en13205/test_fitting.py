@@ -40,6 +40,7 @@ def noisy(curve, repeats=1, scatter=None):
     ("form", "curve"),
     [
         ("lognormal+inlet", cyclone),
+        ("lognormal+inlet+plateau", lambda D: 0.98 * cyclone(D)),
         ("log-logistic", lambda D: 1 / (1 + (D / 4) ** 5)),
         ("asymmetric", lambda D: (1 + (D / 5) ** 4) ** -3.0),
         ("log-logistic+plateau", lambda D: 0.85 / (1 + (D / 4) ** 5)),

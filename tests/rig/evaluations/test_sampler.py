@@ -117,6 +117,8 @@ def test_a_pair_of_aps_exports(airrig):
     assert done.json["conditions"][0]["d50_um"] == pytest.approx(4.0, abs=0.01)
     assert list(done.json["left_out"].values()) == [1, 4]
     assert "sampler's file first" in airrig(COMMAND, "probe.txt", behind).err
+    Path("spoilt.txt").write_text(Path(behind).read_text().replace("\t1.037\t", "\t\t"))
+    assert "line 3: '' is not a number" in airrig(COMMAND, "spoilt.txt", "probe.txt").err
     assert "in pairs" in airrig(COMMAND, behind).err
 
 
