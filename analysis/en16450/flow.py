@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from analysis.en16450 import limits
+from analysis.en16450.repeatability import REPEATABILITY, of_mean, of_one, scaled
 from analysis.samples import Floats, Samples
 from analysis.verdicts import Check, Verdict
 
@@ -33,7 +34,10 @@ def flow_accuracy(
         )
         return limit.missing(device, reason, measurements_lpm=list(flows))
     mean = float(np.mean(flows))
-    return limit.check(device, _percent(mean, nominal), mean_lpm=mean, measurements_lpm=list(flows))
+    check = limit.check(
+        device, _percent(mean, nominal), mean_lpm=mean, measurements_lpm=list(flows)
+    )
+    return check.with_term(REPEATABILITY, scaled(of_mean(flows), 100 / nominal))
 
 
 def flow_constancy(
@@ -48,7 +52,7 @@ def flow_constancy(
     if not len(minutes):
         return constancy_from_summary(device, where, None, None, None, period, nominal)
     three_minutes = flow.block_means(180, 1800)
-    return constancy_from_summary(
+    average, instant = constancy_from_summary(
         device,
         where,
         flow.mean(limits.CONSTANCY_COVERAGE),
@@ -58,6 +62,10 @@ def flow_constancy(
         nominal,
         three_minute_means_lpm=three_minutes.tolist(),
     )
+    return [
+        average.with_term(REPEATABILITY, scaled(of_mean(minutes), 100 / nominal)),
+        instant.with_term(REPEATABILITY, scaled(of_one(minutes), 100 / nominal)),
+    ]
 
 
 def constancy_from_summary(

@@ -1,10 +1,12 @@
 """7.4.7 to 7.4.9: how temperature, supply voltage and humidity move the reading."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from analysis.en16450 import limits
+from analysis.en16450.repeatability import REPEATABILITY, of_difference
 from analysis.verdicts import Check, Limit, Verdict
 
 #: Individual results at one setting. None is one that could not be formed.
@@ -20,6 +22,17 @@ def _means(nominal: Sequence[Results], extreme: Results) -> tuple[float, float] 
     return float(np.mean(means[:-1])), means[-1]
 
 
+def _u(nominal: Sequence[Results], extreme: Results) -> float:
+    visits = [[x for x in visit if x is not None] for visit in (*nominal, extreme)]
+    return of_difference(visits[:-1], visits[-1])
+
+
+def with_setting(check: Check, source: str, u: float | None, step: float) -> Check:
+    """Add what the uncertainty `u` of both settings, `step` apart, does to a linear effect."""
+    slope = (check.value or 0.0) / step
+    return check.with_term(source, None if u is None else math.sqrt(2) * u * slope)
+
+
 def _missing(limit: Limit, device: str) -> Check:
     return limit.missing(device, "three valid results are required at each setting")
 
@@ -32,7 +45,7 @@ def zero_dependence(
         return _missing(limit, device)
     return limit.check(
         device, means[1] - means[0], nominal_mean=means[0], nominal=nominal, extreme=extreme
-    )
+    ).with_term(REPEATABILITY, _u(nominal, extreme))
 
 
 def span_dependence(
@@ -45,7 +58,8 @@ def span_dependence(
         reason = f"a nominal span reads below {least_span:g}: was the span device in place?"
         return limit.check(device, None, nominal=nominal).overruled(Verdict.INVALID, reason)
     percent = 100 * (means[1] - means[0]) / means[0]
-    return limit.check(device, percent, nominal_mean=means[0], nominal=nominal, extreme=extreme)
+    check = limit.check(device, percent, nominal_mean=means[0], nominal=nominal, extreme=extreme)
+    return check.with_term(REPEATABILITY, 100 * _u(nominal, extreme) / means[0])
 
 
 def humidity_effect(

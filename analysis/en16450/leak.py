@@ -1,10 +1,12 @@
 """7.4.6: leak tightness of the sampling system."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
 
 from analysis.en16450 import limits
+from analysis.en16450.repeatability import REPEATABILITY
 from analysis.samples import Samples
 from analysis.verdicts import Check, Limit, Verdict
 
@@ -59,6 +61,9 @@ def leak_from_pressure_rise(
         delta_t_min=delta_t,
         P_0_hpa=P_0,
     ).noting("P0 is the " + ("ambient pressure" if P_0_is_ambient else "line pressure at t = 0"))
+    check = check.with_term(
+        REPEATABILITY, _u_rise(pressure, last, 100 * V_sys / (P_0 * delta_t * sample_flow))
+    )
     if V_L < 0 and check.verdict is Verdict.FAIL:
         return check.overruled(Verdict.INVALID, "the pressure fell: the pump was not shut off")
     if check.verdict is Verdict.PASS and len(beyond) and beyond[0] == 1:
@@ -66,3 +71,12 @@ def leak_from_pressure_rise(
     if check.verdict is Verdict.PASS and not len(beyond) and pressure.mean() is None:
         return check.overruled(Verdict.INCOMPLETE, "too few pressure readings")
     return check
+
+
+def _u_rise(pressure: Samples, last: int, percent_per_hpa: float) -> float | None:
+    """ΔP is the difference of two readings, each as uncertain as they scatter about a line."""
+    t, P = pressure.seconds[: last + 1], pressure.values[: last + 1]
+    if len(P) < 3:
+        return None
+    residuals = P - np.polyval(np.polyfit(t, P, 1), t)
+    return math.sqrt(2 * float(residuals @ residuals) / (len(P) - 2)) * percent_per_hpa

@@ -6,6 +6,7 @@ The standard sets the criteria but no method. These methods are ours.
 import numpy as np
 
 from analysis.en16450 import limits
+from analysis.en16450.repeatability import REPEATABILITY, of_one
 from analysis.samples import Samples
 from analysis.verdicts import Check, Limit, Verdict
 
@@ -29,6 +30,7 @@ def negative_signal(device: str, readings: Samples) -> Check:
         return limits.NEGATIVE_SIGNAL.check(device, None)
     lowest = float(readings.values.min())
     check = limits.NEGATIVE_SIGNAL.check(device, lowest, mean=readings.mean())
+    check = check.with_term(REPEATABILITY, of_one(readings.values))
     pinned = lowest == 0 or np.count_nonzero(readings.values == lowest) > max(1, len(readings) / 2)
     if check.verdict is Verdict.FAIL and not pinned:
         return check.overruled(Verdict.INVALID, "the readings stayed positive without a floor")

@@ -1,10 +1,12 @@
 """7.4.3: zero level and detection limit."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from analysis.en16450 import limits
+from analysis.en16450.repeatability import REPEATABILITY, of_mean
 from analysis.verdicts import Check
 
 
@@ -18,7 +20,12 @@ def zero_and_detection_limit(device: str, daily_means: Sequence[float]) -> list[
             for limit in (limits.ZERO_LEVEL, limits.DETECTION_LIMIT)
         ]
     s = float(np.std(days, ddof=1))
+    zero = limits.ZERO_LEVEL.check(device, float(np.mean(days)), daily_means=days)
+    detection = limits.DETECTION_LIMIT.check(
+        device, limits.DETECTION_FACTOR * s, standard_deviation=s
+    )
+    u_s = s / math.sqrt(2 * (len(days) - 1))  # GUM E.4.3
     return [
-        limits.ZERO_LEVEL.check(device, float(np.mean(days)), daily_means=days),
-        limits.DETECTION_LIMIT.check(device, limits.DETECTION_FACTOR * s, standard_deviation=s),
+        zero.with_term(REPEATABILITY, of_mean(days)),
+        detection.with_term(REPEATABILITY, limits.DETECTION_FACTOR * u_s),
     ]

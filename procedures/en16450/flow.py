@@ -3,8 +3,11 @@
 from collections.abc import Iterator
 
 from analysis.en16450.flow import gas_law_factor
+from analysis.en16450.repeatability import scaled
 from analysis.samples import Samples
+from analysis.verdicts import Check
 from instruments.capabilities import FlowMeter
+from instruments.readings import STANDARD_HPA, STANDARD_KELVIN
 from procedures import parameters as p
 from procedures.base import Need, ParameterError
 from procedures.en16450.laboratory import LaboratoryTest
@@ -79,6 +82,21 @@ class FlowTest(LaboratoryTest):
         values = [samples.at(flow.seconds) for samples in series]
         standard = [self.standard_temperature, self.standard_pressure]
         return flow.scaled(gas_law_factor(*values, *(standard if len(values) == 2 else ())))
+
+    def with_references(self, check: Check, celsius: float) -> Check:
+        """Add the uncertainties of the meter and of the conditions that its flow is brought to."""
+        meter, flow = self.group_of(check.device)[check.device], self.sample_flow
+        ratio = 1 + (check.value or 0.0) / 100
+        terms = [(self.certified(meter, "volumetric_flow", ratio * flow), 100 / flow)]
+        if self.flow_basis == "ambient" and not self.is_typed(meter):
+            thermometer = self.certified(self.thermometer, "temperature", celsius)
+            terms.append((thermometer, 100 * ratio / (celsius + STANDARD_KELVIN)))
+            if self._has_barometer:
+                barometer = self.certified(self.thermometer, "pressure", STANDARD_HPA)
+                terms.append((barometer, 100 * ratio / STANDARD_HPA))
+        for (source, u), sensitivity in terms:
+            check = check.with_term(source, scaled(u, sensitivity))
+        return check
 
     @property
     def _has_barometer(self) -> bool:

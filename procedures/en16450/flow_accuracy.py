@@ -3,6 +3,7 @@
 from analysis.en16450 import limits
 from analysis.en16450.flow import flow_accuracy
 from analysis.verdicts import Check
+from instruments.config.certificate import Demand
 from procedures import parameters as p
 from procedures.en16450.flow import FlowTest, Group
 from procedures.record import Record
@@ -24,6 +25,13 @@ class FlowAccuracy(FlowTest):
     @property
     def interval(self) -> float:
         return self.period / (self.measurements - 1)
+
+    def demands(self) -> list[Demand]:
+        most = limits.FLOW_METER_UNCERTAINTY
+        return [
+            Demand("7.4.4", meter, "volumetric_flow", self.sample_flow, most)
+            for meter in self.flow_meters[: len(self.monitors)]
+        ]
 
     def steps(self) -> list[Step]:
         steps: list[Step] = [Arrange("arrange")]
@@ -58,9 +66,8 @@ class FlowAccuracy(FlowTest):
             valid = {n: mean for n, mean in means.items() if mean is not None}
             period = (max(valid) - min(valid)) * self.interval if valid else 0.0
             flows = list(valid.values())
-            checks.append(
-                flow_accuracy(monitor, f"at {celsius:g} °C", flows, period, self.sample_flow)
-            )
+            check = flow_accuracy(monitor, f"at {celsius:g} °C", flows, period, self.sample_flow)
+            checks.append(self.with_references(check, celsius))
         return checks
 
     def _names(self, celsius: float, group: Group) -> list[str]:

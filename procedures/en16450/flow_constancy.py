@@ -65,7 +65,7 @@ class FlowConstancy(FlowTest):
                 )
             else:
                 checks += flow_constancy(monitor, where, flow, self.period, self.sample_flow)
-        return checks
+        return [self.with_references(check, self.temperature) for check in checks]
 
     def _ask_logger(self, name: str, meter: str) -> list[Step]:
         text = "Read the {} one-minute mean flow of that period from the logger of {}."

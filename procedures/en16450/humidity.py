@@ -4,7 +4,8 @@ import math
 from dataclasses import replace
 
 from analysis.en16450 import limits
-from analysis.en16450.influence import humidity_effect
+from analysis.en16450.influence import humidity_effect, with_setting
+from analysis.en16450.repeatability import REPEATABILITY, of_mean
 from analysis.verdicts import Check
 from instruments.capabilities import HumiditySource
 from procedures import parameters as p
@@ -37,6 +38,10 @@ class HumidityDependence(LaboratoryTest):
     @property
     def source(self) -> str:
         return self.chamber if self.method == "chamber" else self.humidifier
+
+    @property
+    def probe(self) -> str:
+        return self.thermometer if self.method == "chamber" else self.source
 
     @property
     def least_supply(self) -> float:
@@ -79,16 +84,25 @@ class HumidityDependence(LaboratoryTest):
         ]
 
     def checks_of(self, record: Record, monitor: str) -> list[Check]:
-        before, humid, after = (record.mean(name, monitor, "concentration") for name in _PLATEAUS)
+        plateaus = [record.samples(name, monitor, "concentration") for name in _PLATEAUS]
+        before, humid, after = (samples.mean() for samples in plateaus)
         settles = [record.attempt(f"{name}: equilibrate") for name in _PLATEAUS[1:]]
         times = [attempt.detail.get("steady_after") if attempt else None for attempt in settles]
         minutes = [None if seconds is None else seconds / 60 for seconds in times]
-        return [humidity_effect(monitor, before, humid, after, equilibration_min=minutes)]
+        check = humidity_effect(monitor, before, humid, after, equilibration_min=minutes)
+        u_before, u_humid, u_after = (of_mean(samples.values) for samples in plateaus)
+        u = None
+        if u_before is not None and u_humid is not None and u_after is not None:
+            u = math.hypot(u_humid, max(u_before, u_after))
+        hygrometer = self.certified(self.probe, "humidity", HUMID)
+        return [with_setting(check.with_term(REPEATABILITY, u), *hygrometer, HUMID - DRY)]
 
     def _bands(self, percent: float, shift: float = 0.0) -> list[Band]:
-        probe = self.thermometer if self.method == "chamber" else self.source
         low, high = percent - self.humidity_tolerance, percent + self.humidity_tolerance
-        bands = [*self.surroundings(), Band(probe, "humidity", low, high, drift=1.0, shift=shift)]
+        bands = [
+            *self.surroundings(),
+            Band(self.probe, "humidity", low, high, drift=1.0, shift=shift),
+        ]
         if "standard_flow" in self.bench.roles[self.source].channels:
             bands.append(Band(self.source, "standard_flow", self.least_supply, math.inf))
         return bands

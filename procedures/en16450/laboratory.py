@@ -82,6 +82,12 @@ class LaboratoryTest(BenchProcedure):
             needs.append(Need("climate_reference", self.thermometer, ClimateSensor))
         return needs
 
+    def certified(self, role: str, channel: str, level: float) -> tuple[str, float | None]:
+        """A source of uncertainty by name, and its standard uncertainty at `level` if known."""
+        certificate = self.bench.roles[role].options.certificate
+        u = certificate.standard_uncertainty(channel, level) if certificate else None
+        return f"{role}, {channel.replace('_', ' ')}", u
+
     def on_all(self, *fittings: str) -> Fitted:
         return {f"{monitor}.{fitting}": True for monitor in self.monitors for fitting in fittings}
 

@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from analysis.en16450.leak import leak_from_flow, leak_from_pressure_rise, leak_limit
+from analysis.en16450.repeatability import REPEATABILITY, of_mean, scaled
 from analysis.samples import Samples
-from analysis.verdicts import Check
+from analysis.verdicts import COVERAGE, Check
 from instruments.capabilities import Capability, FlowMeter
 from instruments.readings import QUANTITIES, Quantity
 from procedures import parameters as p
@@ -36,6 +37,7 @@ class LeakTightness(LaboratoryTest):
     method: str = p.choice("Method", ["pressure_rise", "flow_meter", "own_test"])
     meter: str = p.name("Pressure gauge or flow meter", "flow_reference")
     system_volume: float | None = p.amount("Volume of the system, V_sys", "l", None, 0.001)
+    volume_uncertainty: float | None = p.amount("Expanded uncertainty of V_sys", "%", None, 0, 100)
     p0: str = p.choice("Pressure taken as P0", ["line", "ambient"])
     duration: float = p.duration("Time of recording", "5 min")
     interval: float = p.duration("Time between readings", "1 s")
@@ -68,16 +70,25 @@ class LeakTightness(LaboratoryTest):
             leak = record.mean(f"{monitor}: own test", monitor, "leak_flow")
             return [leak_from_flow(monitor, leak, flow, limit).noting("the monitor's own test")]
         if self.method == "flow_meter":
-            leak = record.mean(f"{monitor}: leak", self.meter, "volumetric_flow")
-            return [leak_from_flow(monitor, leak, flow, limit)]
+            leaks = record.samples(f"{monitor}: leak", self.meter, "volumetric_flow")
+            check = leak_from_flow(monitor, leaks.mean(), flow, limit)
+            check = check.with_term(REPEATABILITY, scaled(of_mean(leaks.values), 100 / flow))
+            meter, u = self.certified(self.meter, "volumetric_flow", leaks.mean() or 0.0)
+            return [check.with_term(meter, scaled(u, 100 / flow))]
         assert self.system_volume is not None
         ambient = record.mean(f"{monitor}: ambient pressure", self.meter, "pressure")
         rise, is_ambient = self._rise(record, monitor), self.p0 == "ambient"
-        return [
-            leak_from_pressure_rise(
-                monitor, rise, ambient, self.system_volume, flow, limit, P_0_is_ambient=is_ambient
-            )
-        ]
+        check = leak_from_pressure_rise(
+            monitor, rise, ambient, self.system_volume, flow, limit, P_0_is_ambient=is_ambient
+        )
+        P_0 = check.details.get("P_0_hpa")
+        if check.value is None or not isinstance(P_0, float):
+            return [check]
+        # The gauge's offset cancels in ΔP, and is left in P_0.
+        gauge, u = self.certified(self.meter, "pressure", P_0)
+        u_volume = scaled(self.volume_uncertainty, check.value / 100 / COVERAGE)
+        check = check.with_term(gauge, scaled(u, check.value / P_0))
+        return [check.with_term("system volume", u_volume)]
 
     def _by_pressure_rise(self, monitor: str) -> list[Step]:
         steps: list[Step] = [

@@ -1,6 +1,7 @@
 """Table 1, rows 1 and 2: the measuring range, and negative signals."""
 
 from analysis.en16450 import limits
+from analysis.en16450.repeatability import REPEATABILITY, of_mean
 from analysis.en16450.signals import measuring_range, negative_signal
 from analysis.verdicts import Check, Limit
 from instruments.readings import QUANTITIES
@@ -45,9 +46,10 @@ class MeasuringRange(LaboratoryTest):
         if self.method == "setting":
             top = record.mean(f"{monitor}: range_setting", monitor, "range_setting")
             return [r.check(monitor, top).noting("read from its settings") for r in self.ranges]
-        shown = record.mean("under the signal", monitor, "concentration")
+        shown = record.samples("under the signal", monitor, "concentration")
         applied = record.mean(f"{monitor}: applied_level", monitor, "applied_level")
-        return [measuring_range(monitor, limit, shown, applied) for limit in self.ranges]
+        checks = [measuring_range(monitor, limit, shown.mean(), applied) for limit in self.ranges]
+        return [check.with_term(REPEATABILITY, of_mean(shown.values)) for check in checks]
 
     def _ask(self, channel: str, text: str) -> list[Step]:
         quantity = QUANTITIES["concentration"]

@@ -1,7 +1,7 @@
 """7.4.7: dependence of zero and span on the surrounding temperature."""
 
 from analysis.en16450 import limits
-from analysis.en16450.influence import zero_dependence
+from analysis.en16450.influence import with_setting, zero_dependence
 from analysis.verdicts import Check
 from procedures import parameters as p
 from procedures.en16450.influence import InfluenceTest
@@ -40,10 +40,19 @@ class TemperatureDependence(InfluenceTest):
         return steps
 
     def checks_of(self, record: Record, monitor: str) -> list[Check]:
-        places = [f"at {celsius:g} °C" for celsius in (self.min_temperature, self.max_temperature)]
+        settings = (self.min_temperature, self.max_temperature)
+        places = [f"at {celsius:g} °C" for celsius in settings]
         nominal, extremes = self.read(record, monitor, "zero")
         zeros = [
             zero_dependence(monitor, limits.ZERO_TEMPERATURE.at(place), nominal, extreme)
             for place, extreme in zip(places, extremes, strict=True)
         ]
-        return zeros + self.span_checks(record, monitor, *map(limits.SPAN_TEMPERATURE.at, places))
+        spans = self.span_checks(record, monitor, *map(limits.SPAN_TEMPERATURE.at, places))
+        return [
+            with_setting(
+                check,
+                *self.certified(self.thermometer, "temperature", celsius),
+                celsius - self.nominal_temperature,
+            )
+            for check, celsius in zip(zeros + spans, settings * 2, strict=True)
+        ]

@@ -1,6 +1,7 @@
 """7.4.8: dependence of span on the supply voltage, AC or DC."""
 
 from analysis.en16450 import limits
+from analysis.en16450.influence import with_setting
 from analysis.verdicts import Check
 from procedures import parameters as p
 from procedures.base import ParameterError
@@ -51,5 +52,10 @@ class VoltageDependence(InfluenceTest):
         return [*steps, Arrange("span device out", self.on_all("zero_air"))]
 
     def checks_of(self, record: Record, monitor: str) -> list[Check]:
-        low, high = (limits.SPAN_VOLTAGE.at(f"at {volts:g} V") for volts in self.voltages[::2])
-        return self.span_checks(record, monitor, low, high)
+        extremes, nominal = self.voltages[::2], self.nominal_voltage
+        low, high = (limits.SPAN_VOLTAGE.at(f"at {volts:g} V") for volts in extremes)
+        checks = self.span_checks(record, monitor, low, high)
+        return [
+            with_setting(check, *self.certified(self.mains, "voltage", volts), volts - nominal)
+            for check, volts in zip(checks, extremes, strict=True)
+        ]

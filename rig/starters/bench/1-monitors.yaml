@@ -20,12 +20,14 @@ roles:
   ams1:
     driver: teledyne-t640
     resource: TCPIP::ams1.invalid::502::SOCKET
+    serial: EXAMPLE-1      # a type test gathers the runs of a pair by their serial numbers
     fraction: PM10
     frozen_after: 10 min   # no value has changed for this long: a fault
 
   ams2:
     driver: bayern-hessen
     resource: TCPIP::ams2.invalid::4001::SOCKET
+    serial: EXAMPLE-2
     frozen_after: 10 min
     channels:              # addresses and units as the monitor is set up to send them
       concentration: {address: 1, unit: ug/m3}
@@ -54,17 +56,32 @@ roles:
     poll: 2 min
     limits:
       voltage: [180 V, 260 V]
+    certificate: {number: EXAMPLE-V, due: 2099-12-31, uncertainty: {voltage: 0.2 % + 0.3 V}}
 
   flow_reference:
     driver: alicat-meter
     resource: TCPIP::flow-reference.invalid::4001::SOCKET
     frozen_after: 10 min
+    # Every EXAMPLE is made up: put in yours. A run is refused if an instrument is overdue or too
+    # coarse for its test. `airrig equipment --bench bench.yaml` lists the certificates.
+    certificate:
+      number: EXAMPLE-F
+      issued_by: the calibration laboratory
+      due: 2099-12-31      # its last valid day
+      coverage_factor: 2
+      uncertainty:         # expanded, by channel: of the reading, absolute, or their sum
+        volumetric_flow: 0.6 % + 0.02 l/min
+        pressure: 5 hPa
 
   # The calibrated thermometer, hygrometer and barometer beside the monitors.
   climate_reference:
     driver: vaisala
     resource: TCPIP::climate-reference.invalid::4001::SOCKET
     has_pressure: true
+    certificate:
+      number: EXAMPLE-T
+      due: 2099-12-31
+      uncertainty: {temperature: 0.2 K, humidity: 1.5 %, pressure: 0.3 hPa}
 
   # Relays that switch valves. Whatever has no valve is asked of the technician.
   valves:

@@ -1,0 +1,185 @@
+"""The twenty rows of Table 1, and which of several attempts at a row count."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+from analysis.en16450 import limits
+from analysis.en16450.field import field_row
+from analysis.en16450.operation import restart_limit
+from analysis.verdicts import Check, Limit, Verdict, overall
+
+
+@dataclass(frozen=True)
+class Row:
+    """`means` says what gives its results. In a row that `accumulates`, no result replaces one."""
+
+    number: int
+    characteristic: str
+    criterion: str
+    clause: str
+    means: str
+    accumulates: bool = False
+
+
+_FIELD, _EQUIVALENCE = "en16450.field_comparison", "airrig evaluate equivalence"
+ROWS = (
+    Row(
+        1,
+        "Measuring ranges",
+        "up to 1000 µg/m³ (24 h) and, where given, 10 000 µg/m³ (1 h)",
+        "",
+        "en16450.measuring_range",
+    ),
+    Row(2, "Negative signals", "shown, not suppressed", "", "en16450.negative_signals"),
+    Row(
+        3, "Zero level and detection limit", "each at most 2.0 µg/m³", "7.4.3", "en16450.zero_level"
+    ),
+    Row(
+        4,
+        "Flow rate accuracy",
+        "within 2.0 % at the lowest and the highest temperature",
+        "7.4.4",
+        "en16450.flow_accuracy",
+    ),
+    Row(
+        5,
+        "Constancy of the sample flow",
+        "within 2.0 % on average, and 5 % at any minute",
+        "7.4.5",
+        "en16450.flow_constancy",
+    ),
+    Row(6, "Leak tightness", "at most 2.0 % of the sample flow", "7.4.6", "en16450.leak_tightness"),
+    Row(7, "Zero against temperature", "within 2.0 µg/m³", "7.4.7", "en16450.temperature"),
+    Row(
+        8,
+        "Span against temperature",
+        "within 5 % of the value at the nominal temperature",
+        "7.4.7",
+        "en16450.temperature",
+    ),
+    Row(
+        9,
+        "Span against supply voltage",
+        "within 5 % of the value at the nominal voltage",
+        "7.4.8",
+        "en16450.voltage",
+    ),
+    Row(
+        10,
+        "Mains failure",
+        "no setting is lost, and it restarts by itself",
+        "",
+        "en16450.mains_failure",
+    ),
+    Row(
+        11,
+        "Effect of humidity",
+        "within 2.0 µg/m³ in zero air between 40 % and 90 %",
+        "7.4.9",
+        "en16450.humidity",
+    ),
+    Row(12, "Zero checks", "within 3.0 µg/m³", "7.5.3", _FIELD, accumulates=True),
+    Row(
+        13,
+        "Operational parameters",
+        "all that apply are transmitted",
+        "7.5.4",
+        "en16450.operational_parameters",
+    ),
+    Row(14, "Daily averages", "can be formed", "7.5.5", _FIELD, accumulates=True),
+    Row(15, "Availability", "at least 90 %", "7.5.6", _FIELD, accumulates=True),
+    Row(16, "Between-AMS uncertainty", "at most 2.5 µg/m³", "7.5.8.4", _EQUIVALENCE),
+    Row(
+        17, "Expanded uncertainty", "at most 25 % at the daily limit value", "7.5.8.8", _EQUIVALENCE
+    ),
+    Row(18, "Maintenance interval", "at least 14 d", "7.5.7", _FIELD, accumulates=True),
+    Row(19, "Automatic diagnostic check", "is possible", "7.5.4", _FIELD),
+    Row(
+        20,
+        "Checks of the sensors",
+        "within 2 K, 1 kPa and 5 % RH",
+        "7.5.2",
+        "en16450.sensor_check",
+        accumulates=True,
+    ),
+)
+_LIMITS: dict[int, Sequence[Limit]] = {
+    1: (limits.DAILY_RANGE, limits.HOURLY_RANGE),
+    2: (limits.NEGATIVE_SIGNAL,),
+    3: (limits.ZERO_LEVEL, limits.DETECTION_LIMIT),
+    4: (limits.FLOW_ACCURACY,),
+    5: (limits.AVERAGE_FLOW, limits.INSTANT_FLOW),
+    6: (limits.LEAK_RATE,),
+    7: (limits.ZERO_TEMPERATURE,),
+    8: (limits.SPAN_TEMPERATURE,),
+    9: (limits.SPAN_VOLTAGE,),
+    10: (restart_limit(0.0), limits.SETTINGS_LOST),
+    11: (limits.HUMIDITY,),
+}
+_DECIDED = (Verdict.PASS, Verdict.FAIL)
+
+
+def row_of(check: Check) -> Row | None:
+    for number, criteria in _LIMITS.items():
+        if any(
+            check.clause == c.clause and check.quantity.startswith(c.quantity) for c in criteria
+        ):
+            return ROWS[number - 1]
+    return ROWS[found - 1] if (found := field_row(check)) else None
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A check, the monitor that it is of, and the run or evaluation that gave it."""
+
+    origin: str
+    monitor: str
+    check: Check
+
+
+@dataclass(frozen=True)
+class Standing:
+    """`entries` are all attempts at the row, oldest first."""
+
+    row: Row
+    entries: Sequence[Entry]
+    counted: Sequence[Entry]
+    #: The monitors without any result.
+    lacking: Sequence[str]
+    verdict: Verdict
+
+
+def standing(row: Row, entries: Sequence[Entry], monitors: Collection[str]) -> Standing:
+    """Two monitors must each meet the criterion (7.1). `entries` are oldest first."""
+    own = [entry for entry in entries if row_of(entry.check) is row]
+    by_monitor = {m: _counted(row, [e for e in own if e.monitor == m]) for m in monitors}
+    counted = [entry for found in by_monitor.values() for entry in found]
+    lacking = [monitor for monitor, found in by_monitor.items() if not found]
+    verdicts = [entry.check.verdict for entry in counted]
+    if lacking or len(monitors) < 2:
+        verdicts.append(Verdict.INCOMPLETE)
+    return Standing(row, own, counted, lacking, overall(verdicts))
+
+
+def _counted(row: Row, entries: Sequence[Entry]) -> list[Entry]:
+    """At each test point, the latest attempt with a verdict.
+
+    A point that never had one stays open, until a later attempt at the row is complete.
+    """
+    attempts: dict[str, list[Entry]] = {}
+    for entry in entries:
+        attempts.setdefault(entry.origin, []).append(entry)
+    decided: list[Entry] = []
+    undecided: list[Entry] = []
+    for attempt in attempts.values():
+        fresh = [entry for entry in attempt if entry.check.verdict in _DECIDED]
+        if row.means == _EQUIVALENCE:  # each evaluation takes in all data of its fraction anew
+            fraction = attempt[0].check.details.get("fraction")
+            decided = [e for e in decided if e.check.details.get("fraction") != fraction]
+        elif not row.accumulates:
+            points = {entry.check.quantity for entry in fresh}
+            decided = [entry for entry in decided if entry.check.quantity not in points]
+        decided += fresh
+        settled = {entry.check.quantity for entry in decided}
+        undecided = [entry for entry in attempt if entry.check.quantity not in settled]
+    return decided + undecided
