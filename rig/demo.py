@@ -1,31 +1,46 @@
-"""The demonstration: every starter rehearsed, and the example data evaluated."""
+"""The demonstration: the bench programmes rehearsed, and the example data evaluated."""
 
 from collections.abc import Iterator
 from pathlib import Path
 
+from analysis.equivalence.profiles import Settings
+from rig.evaluations.equivalence.outcome import evaluate_equivalence
+from rig.evaluations.equivalence.request import Request
 from rig.evaluations.ilc import evaluate_ilc
 from rig.files.job import Job
 from rig.files.starters import EXAMPLES
+from rig.reports.model import Report
+from rig.reports.of_files import Imported, evaluation_report
 from rig.reports.run_report import run_report
 from rig.reports.write import write_report
 from rig.running.runner import Runner
 from rig.storage.runs import Run, Status
 
-PROGRAMMES = ("en16450-lab",)
+PROGRAMMES = ("en16450-lab", "ilc", "en13205")
 
 
-def rehearse_starters(runner: Runner, folder: Path) -> Iterator[tuple[Path, Run]]:
-    """Each report with its run. `folder` holds the starter files."""
+def rehearse_starters(runner: Runner, folder: Path) -> Iterator[tuple[Run, list[Path]]]:
+    """Each run with its reports. `folder` holds the starter files."""
     for name in PROGRAMMES:
         run = runner.start(Job.read(folder / f"{name}.yaml", folder / "bench.yaml", simulate=True))
-        report = folder / f"{name}.html"
-        write_report(run_report(runner.database, run), report)
-        yield report, run
+        yield run, _written(run_report(runner.database, run), folder, name)
         if run.status is Status.INTERRUPTED:
             return
 
 
 def evaluate_examples(folder: Path) -> Iterator[Path]:
-    report = folder / "jrc-ilc-2019.html"
-    write_report(evaluate_ilc(EXAMPLES / "jrc-ilc-2019" / "results.csv", "G").report(), report)
-    yield report
+    results = EXAMPLES / "jrc-ilc-2019" / "results.csv"
+    campaign = EXAMPLES / "equivalence" / "synthetic-campaign.csv"
+    for name, file, outcome in (
+        ("jrc-ilc-2019", results, evaluate_ilc(results, "G")),
+        ("equivalence", campaign, evaluate_equivalence(Request([campaign]), Settings("PM10"))),
+    ):
+        yield from _written(evaluation_report(outcome, [Imported.read(file)]), folder, name)
+
+
+def _written(report: Report, folder: Path, name: str) -> list[Path]:
+    """A workbook of every reading would take longer than all the rest."""
+    paths = [folder / f"{name}.{suffix}" for suffix in ("html", "pdf")]
+    for path in paths:
+        write_report(report, path)
+    return paths

@@ -10,7 +10,7 @@ from instruments.config.units import duration
 from rig.cli import output
 from rig.cli.options import who
 from rig.cli.terminal import Terminal
-from rig.reports.wording import checks_table, run_document
+from rig.reports.wording import results_table, run_document
 from rig.running.herald import Herald
 from rig.running.notify import Notifier
 from rig.running.runner import Runner
@@ -61,7 +61,7 @@ def conclude(runner: Runner, drive: Callable[[], Run], as_json: bool) -> None:
     if as_json:
         output.print_json(run_document(run, results))
     else:
-        output.show([checks_table(result.check for result in results)])
+        output.show([results_table(results)])
         output.say(one_line(run))
     if run.status is Status.INTERRUPTED:
         output.tell(f"`airrig resume {run.id}` goes on with it.")

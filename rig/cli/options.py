@@ -26,7 +26,14 @@ Hints = Annotated[
     list[str] | None,
     Option("--read", metavar="KEY=VALUE", help="Settle how a table is read. May be repeated."),
 ]
-ReportPath = Annotated[Path | None, Option("--report", help="Write a report to this file.")]
+DetailsPath = Annotated[
+    Path | None,
+    Option("--details", help="The laboratory's own text for the report. Default: AIRRIG_DETAILS."),
+]
+Keep = Annotated[bool, Option("--keep", help="Keep the files and the result in the database.")]
+ReportPath = Annotated[
+    Path | None, Option("--report", help="Write a report: .html, .pdf or .xlsx.")
+]
 
 
 def who(operator: str | None) -> str:

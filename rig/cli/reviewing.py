@@ -1,4 +1,4 @@
-"""Commands that read the database: `runs`, `show`, `export`, `report` and `backup`."""
+"""Commands that read the database: its runs, their reports, and the readings behind them."""
 
 import time
 from pathlib import Path
@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from rig.cli import output
-from rig.cli.options import Db, Json, Out, RunNumber
+from rig.cli.options import BenchPath, Db, DetailsPath, Json, Out, RunNumber
 from rig.reports.model import Table
 
 app = typer.Typer()
@@ -21,7 +21,13 @@ def _wrote(path: Path, as_json: bool) -> None:
 
 
 @app.command("runs")
-def list_runs(as_json: Json = False, db: Db = None) -> None:
+def list_runs(
+    instrument: Annotated[
+        str | None, typer.Option(help="Only those that used this serial or certificate number.")
+    ] = None,
+    as_json: Json = False,
+    db: Db = None,
+) -> None:
     """List the runs."""
     from rig.reports.wording import run_document, when
     from rig.storage import runs
@@ -29,7 +35,12 @@ def list_runs(as_json: Json = False, db: Db = None) -> None:
 
     try:
         with Database(db) as database:
-            found = runs.listing(database)
+            if instrument:
+                from rig.running.register import runs_using
+
+                found = runs_using(database, instrument)
+            else:
+                found = runs.listing(database)
     except NoDatabase as error:
         output.tell(error)
         found = []
@@ -51,7 +62,7 @@ def show(
     db: Db = None,
 ) -> None:
     """Show one run: what it is doing or waiting for, its course and its verdicts."""
-    from rig.reports.wording import NOTABLE, checks_table, events_table, facts, run_document
+    from rig.reports.wording import NOTABLE, events_table, facts, results_table, run_document
     from rig.storage import records, runs
     from rig.storage.database import Database
 
@@ -63,7 +74,7 @@ def show(
         listed = [{**vars(e), "stamp": e.stamp._asdict()} for e in course]
         output.print_json(run_document(run, results) | ({"events": listed} if events else {}))
     else:
-        verdicts = checks_table(result.check for result in results)
+        verdicts = results_table(results)
         output.show([events_table(course, "Course of the run"), verdicts, facts(run)])
     output.exit_with(run.verdict)
 
@@ -81,16 +92,135 @@ def export(number: RunNumber, out: Out, as_json: Json = False, db: Db = None) ->
 
 
 @app.command()
-def report(number: RunNumber, out: Out, as_json: Json = False, db: Db = None) -> None:
-    """Write a run's report."""
+def report(
+    number: RunNumber, out: Out, details: DetailsPath = None, as_json: Json = False, db: Db = None
+) -> None:
+    """Write a run's report as .html, .pdf or .xlsx."""
+    from rig.files.details import Details
+    from rig.files.output import format_of
     from rig.reports.run_report import run_report
+    from rig.reports.write import FORMATS, write_report
+    from rig.storage import runs
+    from rig.storage.database import Database
+
+    format_of(out, FORMATS)
+    with Database(db) as database:
+        write_report(run_report(database, runs.get(database, number), Details.read(details)), out)
+    _wrote(out, as_json)
+
+
+@app.command("type-test")
+def type_test(
+    numbers: Annotated[list[int], typer.Argument(metavar="RUN...", help="A run of the monitors.")],
+    out: Annotated[Path | None, typer.Option(help="The report: .html, .pdf or .xlsx.")] = None,
+    details: DetailsPath = None,
+    as_json: Json = False,
+    db: Db = None,
+) -> None:
+    """Gather all runs and evaluations of a pair of monitors under EN 16450's Table 1."""
+    from rig.files.details import Details
+    from rig.reports.type_test import annex_d, overview
     from rig.reports.write import write_report
+    from rig.running.type_test import gather
+    from rig.storage.database import Database
+
+    with Database(db) as database:
+        found = gather(database, numbers)
+        if out:
+            write_report(annex_d.type_test_report(found, Details.read(details)), out)
+            output.tell(f"wrote {out}")
+    for text in found.left_out:
+        output.tell(f"left out {text}")
+    if as_json:
+        output.print_json(overview.document(found))
+    else:
+        output.show(
+            table for table in (overview.table_1(found), overview.to_do(found)) if table.rows
+        )
+        mark = " (SIMULATED)" if found.simulated else ""
+        output.say(f"Type test of {' and '.join(found.monitors)}{mark}: {found.verdict.upper()}.")
+    output.exit_with(found.verdict)
+
+
+@app.command()
+def trace(
+    number: RunNumber,
+    result: Annotated[int, typer.Argument(help="Its number in `airrig show` and in the report.")],
+    out: Annotated[Path | None, typer.Option(help="Write them as .csv or .xlsx.")] = None,
+    as_json: Json = False,
+    db: Db = None,
+) -> None:
+    """List the readings behind one result of a run."""
+    from rig.reports import traces
+    from rig.reports.export import write_sheet
+    from rig.running import tracing
+    from rig.running.stored import StoredRun
     from rig.storage import runs
     from rig.storage.database import Database
 
     with Database(db) as database:
-        write_report(run_report(database, runs.get(database, number)), out)
-    _wrote(out, as_json)
+        run = runs.get(database, number)
+        found, simulated = tracing.trace(StoredRun(database, run), result), run.inputs.simulated
+    if out:
+        write_sheet(traces.sheet(found, simulated), out, simulated)
+        output.tell(f"wrote {out}")
+    if as_json:
+        output.print_json(traces.document(found, simulated))
+        return
+    if not out:
+        output.say("\n".join(traces.lines(found)))
+    output.show(traces.tables(found, simulated))
+
+
+@app.command()
+def equipment(bench: BenchPath, as_json: Json = False, db: Db = None) -> None:
+    """List a bench's instruments with their certificates."""
+    from instruments.config.bench_file import BenchFile
+    from rig.reports.equipment import register_table
+
+    file = BenchFile.read(bench)
+    if as_json:
+        keys = {"driver", "description", "serial", "certificate"}
+        output.print_json(
+            {"role": name, **role.options.model_dump(include=keys)}
+            for name, role in file.roles.items()
+        )
+    else:
+        output.show([register_table(file)])
+
+
+@app.command("imports")
+def list_imports(
+    sha256: Annotated[str | None, typer.Argument(help="With --out: the file to get back.")] = None,
+    out: Annotated[Path | None, typer.Option(help="The file to write.")] = None,
+    as_json: Json = False,
+    db: Db = None,
+) -> None:
+    """List the evaluations that were kept and their files, or get a file back."""
+    from instruments.errors import InputError
+    from rig.files.output import replacing
+    from rig.reports.wording import when
+    from rig.storage import imports
+    from rig.storage.database import Database
+
+    if bool(sha256) != bool(out):
+        raise InputError("to get a file back, give both its SHA-256 and --out.")
+    with Database(db) as database:
+        if sha256 and out:
+            with replacing(out) as partial:
+                partial.write_bytes(imports.content(database, sha256.lower()))
+            _wrote(out, as_json)
+            return
+        kept = imports.listing(database)
+    if as_json:
+        output.print_json(kept)
+        return
+    rows = [
+        (e.id, when(e.created), file["name"] + " (SIMULATED)" * e.simulated, file["sha256"])
+        for e in kept
+        for file in e.files
+    ]
+    output.show([Table("", ("Evaluation", "Kept", "File", "SHA-256"), rows)])
 
 
 @app.command()

@@ -11,6 +11,7 @@ from rig.cli.options import (
     Db,
     Json,
     Operator,
+    Override,
     RunNumber,
     ScenarioPath,
     Seed,
@@ -31,6 +32,7 @@ def run(
     simulate: Simulate = False,
     scenario: ScenarioPath = None,
     seed: Seed = None,
+    override: Override = None,
     operator: Operator = None,
     as_json: Json = False,
     db: Db = None,
@@ -39,20 +41,24 @@ def run(
     from rig.cli.attending import attended, conclude
     from rig.files.job import Job
 
-    job = Job.read(sequence, bench, simulate, scenario, seed)
+    job = Job.read(sequence, bench, simulate, scenario, seed, override)
     with attended(db, operator, create=True) as at:
         conclude(at.runner, lambda: at.runner.start(job), as_json)
 
 
 @app.command()
 def resume(
-    number: RunNumber, operator: Operator = None, as_json: Json = False, db: Db = None
+    number: RunNumber,
+    override: Override = None,
+    operator: Operator = None,
+    as_json: Json = False,
+    db: Db = None,
 ) -> None:
     """Continue an interrupted run."""
     from rig.cli.attending import attended, conclude
 
     with attended(db, operator, create=False) as at:
-        conclude(at.runner, lambda: at.runner.resume(number), as_json)
+        conclude(at.runner, lambda: at.runner.resume(number, override=override or ""), as_json)
 
 
 @app.command()

@@ -27,15 +27,16 @@ def demo(
 
     write_starters(out)
     with attended(db or str(out / "airrig.db"), None, create=True) as at:
-        rehearsed = dict(rehearse_starters(at.runner, out))
-    reports = [*rehearsed, *evaluate_examples(out)]
+        rehearsed = list(rehearse_starters(at.runner, out))
+    done = [run for run, _ in rehearsed]
+    reports = [*(path for _, paths in rehearsed for path in paths), *evaluate_examples(out)]
     if as_json:
-        runs = [run_document(run) for run in rehearsed.values()]
+        runs = [run_document(run) for run in done]
         output.print_json({"runs": runs, "reports": map(str, reports)})
     else:
-        lines = [f"{one_line(run)} {run.inputs.sequence_name}" for run in rehearsed.values()]
+        lines = [f"{one_line(run)} {run.inputs.sequence_name}" for run in done]
         output.say("\n".join([*lines, "Open the reports:", *(f"  {path}" for path in reports)]))
-    output.exit_with(overall(run.verdict for run in rehearsed.values()))
+    output.exit_with(overall(run.verdict for run in done))
 
 
 @app.command()

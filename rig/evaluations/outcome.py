@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
-from analysis.verdicts import Verdict
+from analysis.verdicts import Check, Verdict
 from rig.reports.model import Report, Table
 
 
@@ -11,7 +11,7 @@ from rig.reports.model import Report, Table
 class Outcome:
     """`document` is the JSON and `summary` what the terminal shows. `notes` say what was read.
 
-    Without a `verdict` the evaluation has no criterion to fail.
+    Without a `verdict` the evaluation has no criterion to fail. `checks` go to a type test.
     """
 
     document: Mapping[str, object]
@@ -19,3 +19,6 @@ class Outcome:
     report: Callable[[], Report]
     verdict: Verdict | None = None
     notes: Sequence[str] = ()
+    checks: Sequence[Check] = ()
+    #: Its report is for one party, who must not get the files or the document with it.
+    is_extract: bool = False

@@ -3,6 +3,7 @@
 import io
 import threading
 import warnings
+import weakref
 from typing import Any
 
 import matplotlib
@@ -22,7 +23,18 @@ _STYLE: Any = {
 _DRAWING = threading.Lock()
 
 
+#: A report that is written in two formats draws each figure once.
+_DRAWN: dict[int, bytes] = {}
+
+
 def as_svg(figure: Figure) -> bytes:
+    if id(figure) not in _DRAWN:
+        _DRAWN[id(figure)] = _drawn(figure)
+        weakref.finalize(figure, _DRAWN.pop, id(figure), None)
+    return _DRAWN[id(figure)]
+
+
+def _drawn(figure: Figure) -> bytes:
     with _DRAWING, matplotlib.rc_context(_STYLE), warnings.catch_warnings(), io.BytesIO() as file:
         warnings.filterwarnings("ignore", "Glyph .* missing")
         canvas = Canvas(figsize=(_WIDTH, figure.height), layout="constrained")

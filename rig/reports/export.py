@@ -1,11 +1,13 @@
 """A run's readings as CSV or as a workbook, in constant memory."""
 
 import csv
+import json
 from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
 from functools import lru_cache, partial
 from pathlib import Path
 
+from procedures.engine.logbook import Event
 from procedures.engine.progress import Progress
 from rig.files.output import format_of, replacing
 from rig.reports import workbook
@@ -24,7 +26,7 @@ Row = Sequence[str | float | None]
 
 
 @lru_cache(maxsize=16)
-def _time(utc: float) -> str:
+def time_text(utc: float) -> str:
     return datetime.fromtimestamp(utc, UTC).isoformat(timespec="milliseconds")
 
 
@@ -45,11 +47,27 @@ def reading_rows(database: Database, run: Run) -> Iterator[Row]:
             (x.reason for x in progress.exclusions if x.covers(role, name, elapsed)), ""
         )
         what = (role, name, value, unit, flags, status)
-        yield _time(utc), round(elapsed, 3), test, title, *what, superseded, excluded, simulated
+        yield time_text(utc), round(elapsed, 3), test, title, *what, superseded, excluded, simulated
 
 
 def readings_sheet(database: Database, run: Run, name: str = "readings") -> Sheet:
     return Sheet(name, COLUMNS, partial(reading_rows, database, run))
+
+
+def events_sheet(events: Sequence[Event], name: str = "events") -> Sheet:
+    def rows() -> Iterator[Row]:
+        for e in events:
+            data = json.dumps(e.data, ensure_ascii=False)
+            yield (
+                time_text(e.stamp.utc),
+                round(e.stamp.elapsed, 3),
+                e.step,
+                e.kind.value,
+                e.text,
+                data,
+            )
+
+    return Sheet(name, ("time_utc", "elapsed_s", "step", "kind", "text", "data"), rows)
 
 
 def export(database: Database, run: Run, path: Path) -> None:

@@ -48,12 +48,16 @@ class Heading:
 
 @dataclass(frozen=True)
 class Missing:
-    """Stands in for a required part that nobody has supplied, as a block or in a cell."""
+    """Stands in for a required part that nobody has supplied, as a block or in a cell.
+
+    With a `key`, the laboratory's own text of that name takes its place, if there is one.
+    """
 
     what: str
+    key: str = ""
 
     def __str__(self) -> str:
-        return f"MISSING: {self.what}"
+        return f"MISSING: {self.what}" + (f" ({self.key})" if self.key else "")
 
 
 @dataclass(frozen=True)

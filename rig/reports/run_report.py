@@ -1,47 +1,93 @@
 """The report of one run."""
 
-from procedures.engine.logbook import Kind
-from rig.reports.export import readings_sheet
+from rig.files.details import Details
+from rig.files.sequence import Test
+from rig.reports import provenance
+from rig.reports.authored import completed
+from rig.reports.equipment import equipment_table
+from rig.reports.export import events_sheet, readings_sheet
 from rig.reports.field import of_run as field
 from rig.reports.gas import of_run as gas
-from rig.reports.model import Block, Listing, Report, Section, Table, Text
+from rig.reports.model import Block, Report, Section, Table, Text
 from rig.reports.sampler import of_run as sampler
-from rig.reports.timelines import timeline
-from rig.reports.wording import NOTABLE, checks_table, events_table, facts
+from rig.reports.sheets import result_sheets
+from rig.reports.timelines import timeline_of
+from rig.reports.type_test import overview
+from rig.reports.type_test.annex_d import descriptive_sections
+from rig.reports.type_test.laboratory import laboratory_section
+from rig.reports.type_test.methods import METHODS
+from rig.reports.verdicts import budget_table, first_page, margins_figure
+from rig.reports.wording import results_table, when
 from rig.running.stored import StoredRun
+from rig.running.type_test import TypeTest
 from rig.storage.database import Database
 from rig.storage.runs import Run
 
 
-def run_report(database: Database, run: Run) -> Report:
-    stored = StoredRun(database, run)
-    events, results = stored.events, stored.results
-    attempts, inputs = stored.progress.attempts, run.inputs
-    sections = [Section("Summary", [facts(run), checks_table(r.check for r in results)])]
-    for test in stored.job.sequence.tests:
-        checks = [result.check for result in results if result.test == test.number]
-        figure = timeline(database, run.id, test, [a for a in attempts if a.test == test.number])
-        blocks: list[Block] = [checks_table(checks) if checks else Text("Not evaluated.")]
-        sections.append(Section(test.title, [*blocks, *filter(None, [figure])]))
-    sections += [*field.sections(stored), *gas.sections(stored), *sampler.sections(stored)]
-    identities = {e.data["role"]: e.data for e in events if e.kind is Kind.IDENTITY}
-    keys = ("role", "model", "serial", "firmware")
-    record: list[Block] = [
-        Table(
-            "Instruments",
-            ("Role", "Model", "Serial number", "Firmware"),
-            [[identity[key] for key in keys] for identity in identities.values()],
-        ),
-        events_table([event for event in events if event.kind in NOTABLE], "Course of the run"),
-        Listing(f"Bench file: {inputs.bench_file}", inputs.bench_text),
-        Listing(f"Sequence file: {inputs.sequence_file}", inputs.sequence_text),
+def run_report(database: Database, run: Run, details: Details | None = None) -> Report:
+    stored, inputs = StoredRun(database, run), run.inputs
+    sections = [
+        Section("Summary", _summary(stored)),
+        *_of_type_test(stored),
+        *field.sections(stored),
+        *gas.sections(stored),
+        *sampler.sections(stored),
+        *(_test_section(stored, test) for test in stored.job.sequence.tests),
+        Section("Record", provenance.record_blocks(stored)),
     ]
-    if inputs.scenario_text:
-        record.append(Listing(f"Scenario: {inputs.scenario_file}", inputs.scenario_text))
+    results = [(f"test {result.test}", result.check) for result in stored.results]
+    sheets = [
+        *result_sheets(results, inputs.simulated),
+        events_sheet(stored.events),
+        readings_sheet(database, run),
+    ]
     title = f"{inputs.sequence_name}, run {run.id}"
-    return Report(
-        title,
-        [*sections, Section("Record", record)],
-        inputs.simulated,
-        sheets=[readings_sheet(database, run)],
+    reference = f"Digest {run.digest}" if run.digest else "Nothing is recorded yet"
+    return completed(Report(title, sections, inputs.simulated, reference, sheets=sheets), details)
+
+
+def _summary(stored: StoredRun) -> list[Block]:
+    run = stored.run
+    rows = [
+        ("Verdict", run.verdict),
+        ("Status", f"{run.status}: {run.reason}" if run.reason else run.status),
+        (
+            "Begun",
+            run.started and f"{when(run.started)} by {run.operator}, {run.inputs.shown_bench}",
+        ),
+        ("Signed off", provenance.sign_off(stored)),
+    ]
+    return [
+        *provenance.integrity(stored),
+        Table("", (), rows),
+        *first_page([result.check for result in stored.results]),
+        *provenance.deviations([stored]),
+    ]
+
+
+def _of_type_test(stored: StoredRun) -> list[Section]:
+    """Annex D's opening, if the run has a laboratory test of EN 16450."""
+    if not any(test.procedure.KEY in METHODS for test in stored.job.sequence.tests):
+        return []
+    alone = TypeTest.of_run(stored)
+    wider = Text(
+        f"From this run alone. 'airrig type-test {stored.run.id}' gathers the other runs and the "
+        "field evaluation of the same monitors."
     )
+    table = Section("Standing against Table 1", [wider, overview.table_1(alone)])
+    return [table, *descriptive_sections(alone)]
+
+
+def _test_section(stored: StoredRun, test: Test) -> Section:
+    title = f"Test {test.number}: {test.title}"
+    if test.procedure.KEY in METHODS:
+        return laboratory_section(stored, test, title)
+    checks = [result.check for result in stored.results if result.test == test.number]
+    blocks: list[Block] = [
+        results_table(stored.results, test.number) if checks else Text("Not evaluated."),
+        *budget_table(checks),
+        *margins_figure(checks),
+        equipment_table(stored, (need.role for need in test.procedure.needs()), "Equipment"),
+        *timeline_of(stored, test),
+    ]
+    return Section(title, blocks)

@@ -99,7 +99,7 @@ def checks_table(checks: Iterable[Check], caption: str = "Verdicts") -> Table:
 def results_table(results: Sequence[Result], test: int | None = None) -> Table:
     """A run's results, or those of one test, under the numbers that `airrig trace` takes."""
     rows = [(n, *check_row(r.check)) for n, r in enumerate(results, 1) if test in (None, r.test)]
-    return Table("Verdicts" if test is None else "Results", ("No.", *CHECK_HEADER), rows)
+    return Table("Verdicts" if test is None else "", ("No.", *CHECK_HEADER), rows)
 
 
 def check_row(check: Check) -> tuple[object, ...]:

@@ -1,9 +1,10 @@
 """Starting, resuming and ending runs. The command line and the worker both come through here."""
 
+import time
 import uuid
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from sqlalchemy import Connection
 
@@ -11,13 +12,13 @@ from instruments.bench import Bench
 from instruments.clock import SystemClock
 from instruments.errors import InputError
 from mock_hardware.clock import JumpClock
-from procedures.engine.logbook import Kind
 from procedures.engine.progress import Progress
 from procedures.engine.prompts import Order, Technician
 from rig import __version__
 from rig.files.job import Job
 from rig.plain import plain
 from rig.running.contact import NotReady, identify
+from rig.running.register import review_job
 from rig.running.shift import Company, Observer, Shift
 from rig.running.stage import Stage, staged
 from rig.storage import locks, queue, records, runs, schema
@@ -43,10 +44,11 @@ class Runner:
 
     def start(self, job: Job) -> Run:
         """Nothing is stored or switched unless every instrument that it needs answers."""
+        deviations = review_job(job, time.time())
         with staged(job.bench, job.scenario, job.sequence, job.seed) as stage:
             identify(job, stage, resuming=False)
             with self._holding(lambda c: runs.create(c, job.inputs, self.operator)) as run:
-                self._shift(run, job, stage).work("started")
+                self._shift(run, job, stage).work("started", deviations=deviations)
         return runs.get(self.database, run.id)
 
     def start_queued(self, entry: queue.Entry, job: Job, now: float) -> Run:
@@ -63,23 +65,27 @@ class Runner:
             self._holding(claim) as run,
         ):
             try:
+                deviations = review_job(job, now)
                 identify(job, stage, resuming=False)
             except NotReady as error:
                 self._shift(run, job, stage).end(Status.INTERRUPTED, str(error), error.swapped)
+            except InputError as error:
+                self._shift(run, job, stage).end(Status.ABORTED, str(error), held=False)
             else:
-                self._shift(run, job, stage).work("started from the queue")
+                self._shift(run, job, stage).work("started from the queue", deviations=deviations)
         return runs.get(self.database, run.id)
 
-    def resume(self, number: int, make_safe_first: bool = False) -> Run:
+    def resume(self, number: int, make_safe_first: bool = False, override: str = "") -> Run:
         before = runs.get(self.database, number)
         if before.status is not Status.INTERRUPTED:
             raise InputError(f"run {number} is {before.status}. Only an interrupted run resumes.")
-        job = Job.of(before.inputs)
+        job = replace(Job.of(before.inputs), override=override or before.inputs.override)
         with self._restaged(before, job) as stage:
             notes = [before.reason]
             if make_safe_first:
                 notes += [f"made safe first: {'; '.join(map(str, stage.bench.make_safe()))}"]
-            progress = Progress(records.events(self.database, number, [Kind.IDENTITY]))
+            progress = Progress(records.events(self.database, number))
+            deviations = review_job(job, stage.clock.utc(), progress)
             for name, serial in progress.serials.items():
                 stage.bench.roles[name].serial = serial
             identify(job, stage, resuming=bool(progress.serials))
@@ -87,7 +93,9 @@ class Runner:
                 last = runs.last_on_bench(connection, job.bench.name)
             used_since = bool(last and last.id != number and not before.inputs.rehearsal)
             with self._holding(lambda _: number, before) as run:
-                self._shift(run, job, stage).work("resumed", "; ".join(notes), used_since)
+                self._shift(run, job, stage).work(
+                    "resumed", "; ".join(notes), used_since, deviations
+                )
         return runs.get(self.database, number)
 
     def give_up(self, number: int, reason: str) -> Run:

@@ -48,7 +48,8 @@ class DatabaseLogbook:
         self._stamp = max(self._stamp, stamp)
         for name, value, unit, flags, status in readings:
             channel = self._channels.get((role, name, unit)) or self._add_channel(role, name, unit)
-            if value is not None and not math.isfinite(value):
+            # PostgreSQL takes no bool for a number.
+            if value is not None and not math.isfinite(value := float(value)):
                 value, flags = None, (*flags, "no value")
             marks = storable(",".join(flags)) if flags else ""
             status = status if status.isprintable() else storable(status)

@@ -136,7 +136,11 @@ def all_readings(database: Database, run: Any) -> Iterator[Any]:
 
 
 def thinned(
-    database: Database, run: int, steps: Sequence[int], width: float
+    database: Database,
+    run: int,
+    steps: Sequence[int],
+    width: float,
+    numbers: Sequence[int] | None = None,
 ) -> dict[int, list[Extremes]]:
     """Per channel, the extremes in every `width` seconds, so that thinning hides no outlier."""
     bucket = cast(_READING.elapsed / width, Integer).label("bucket")
@@ -149,6 +153,8 @@ def thinned(
         func.max(value),
     )
     query = _in_steps(select(*columns), run, steps).where(value.is_not(None))
+    if numbers is not None:
+        query = query.where(_READING.channel.in_(numbers))
     series: dict[int, list[Extremes]] = {}
     with database.reading() as connection:
         found: Any = connection.execute(

@@ -127,6 +127,13 @@ def listing(database: Database, *only: ColumnElement[bool]) -> list[Run]:
         return find(connection, *only)
 
 
+def exists(database: Database, number: int) -> bool:
+    with database.reading() as connection:
+        return 0 < number < 2**31 and bool(
+            connection.scalar(select(_RUN.id).where(_RUN.id == number))
+        )
+
+
 def get(database: Database, number: int) -> Run:
     """The run, with whatever its dead process left in the journal."""
     found = listing(database, _RUN.id == number) if 0 < number < 2**31 else []

@@ -48,9 +48,14 @@ def verify(database: Database, only: int | None = None, quoted: str = "") -> lis
             numbers.update(range(1, min(max(numbers, default=0), 2 * len(numbers) + 1000)))
         for table in (schema.states, schema.seals, *_SEALED):
             numbers.update(connection.scalars(select(table.c.run_id).distinct()))
-        audits = [_audit_run(connection, number, quoted) for number in sorted(numbers, key=str)]
-        audits.sort(key=lambda audit: len(audit.subject))
+        in_order = sorted(numbers, key=lambda number: str(number).zfill(12))
+        audits = [_audit_run(connection, number, quoted) for number in in_order]
         return [*audits, _audit_imports(connection, quoted)]
+
+
+def verify_imports(database: Database) -> Audit:
+    with _snapshot(database) as connection:
+        return _audit_imports(connection, "")
 
 
 @contextmanager
@@ -70,10 +75,9 @@ class _Cursor:
     def __init__(self, connection: Connection, table: Table, run: int) -> None:
         keys = [table.c[name] for name in _SEALED[table]]
         query = table.select().where(table.c.run_id == run).order_by(*keys)
-        self.result = connection.execute(query.execution_options(yield_per=5000))
+        self._rows = iter(connection.execute(query.execution_options(yield_per=5000)))
         self.name = table.name
         self.key = table.c.keys().index(keys[0].name)
-        self._rows = iter(self.result)
         self._next = next(self._rows, None)
 
     def up_to(self, last: float) -> list[Any]:
@@ -150,7 +154,7 @@ def _difference(
             continue
         what, found = cursor.name.removesuffix("s"), Counter(row[cursor.key] for row in rows)
         if added := [n for n, count in found.items() if count > 1 or n <= start]:
-            return f"a {what} was added under the number {added[0]}".replace("a e", "an e")
+            return f"a second {what} {added[0]} was added"
         if len(found) < end - start:
             first = next(n for n in range(start + 1, end + 1) if n not in found)
             more = end - start - len(found) - 1
@@ -166,7 +170,7 @@ def _audit_imports(connection: Connection, quoted: str) -> Audit:
     audit, sound = Audit("imported files"), set()
     try:
         for key, content in connection.execute(schema.files.select()):
-            if imports.sha256(content) == key:
+            if isinstance(content, bytes) and imports.sha256(content) == key:
                 sound.add(key)
         kept = connection.execute(schema.evaluations.select().order_by(schema.evaluations.c.id))
         for row in kept.mappings():

@@ -21,6 +21,7 @@ from rig.storage.database import Database, StorageError
 from rig.storage.journal import Journal
 from rig.storage.logbook import DatabaseLogbook
 from rig.storage.places import is_on_network
+from rig.storage.verifying import verify
 from tests.support.benches import bench, scenario, sequence
 from tests.support.postgres import Relay
 from tests.support.rehearsal import Meddler, Rehearsed, is_safe, job_of
@@ -156,6 +157,7 @@ def test_the_database_going_away_mid_run_costs_no_reading(database, url, monkeyp
         run = Runner(shaky, "tester", [meddler], gather=0).start(JOB)
     assert (run.status, run.verdict) == ("completed", "pass")
     assert values(database, run) == values(database, undisturbed)
+    assert not verify(database, run.id)[0].findings
     told = [event.text for event in records.events(database, run.id, [Kind.STORAGE])]
     assert "local journal" in told[0]
     assert "not evaluated yet" in told[1]

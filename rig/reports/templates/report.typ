@@ -85,7 +85,7 @@
   section.blocks.map(lay-out).join()
   if number == 0 and report.sections.len() > 2 {
     // The verdicts have the first page to themselves.
-    context if here().page() == 1 { pagebreak(weak: true) }
+    pagebreak(weak: true)
     outline(title: "Contents", depth: 1)
   }
 }

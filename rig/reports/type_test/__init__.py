@@ -1,0 +1,1 @@
+"""The type-testing report of EN 16450, Annex D."""

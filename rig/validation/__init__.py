@@ -1,0 +1,1 @@
+"""The validation of an installation: known answers, and what it makes of them."""
