@@ -58,7 +58,7 @@ def _check(result: Reported, earlier: Reported | None) -> None:
     elif (u or 0) < 0 or (U or 0) < 0:
         cause = "an uncertainty is negative. Give u and U without a sign"
     elif u is not None and U is not None and u > U:
-        cause = f"U = {U:g} is smaller than u = {u:g}. Are the two swapped?"
+        cause = f"U = {U:g} is smaller than u = {u:g}. The two may be swapped"
     elif earlier:
         first = f", first at {earlier.row}" if earlier.row else ""
         cause = (

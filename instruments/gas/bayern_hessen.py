@@ -7,6 +7,7 @@ from pydantic import field_validator
 from instruments.capabilities import Capability
 from instruments.config.source import refuse_at
 from instruments.drivers.bayern_hessen import BayernHessenMonitor, BayernHessenOptions
+from instruments.evidence import About
 from instruments.gas.capabilities import AnalyserOptions, GasAnalyser
 from instruments.gas.fractions import fraction_unit
 from instruments.quantities.gas import GASES
@@ -32,6 +33,7 @@ class BayernHessenGasOptions(BayernHessenOptions, AnalyserOptions):
 
 class BayernHessenAnalyser(BayernHessenMonitor):
     OPTIONS = BayernHessenGasOptions
+    ABOUT = About("Gas analysers on Bayern-Hessen", "serial, or TCP", "manuals, public drivers")
 
     @classmethod
     def provides(cls, options: Any, capability: type[Capability]) -> bool:

@@ -8,6 +8,7 @@ from pydantic import model_validator
 from instruments.capabilities import Capability, FlowController
 from instruments.config.source import refuse_at
 from instruments.driver import Assembly
+from instruments.evidence import About
 from instruments.gas.capabilities import GasSourceDriver, Mixture, OzoneSource, dosed
 from instruments.gas.fractions import BASE, converted
 from instruments.gas.recipe import recipe
@@ -35,6 +36,7 @@ class DilutionSystem(GasSourceDriver, Assembly):
     """What it doses is worked out from its parts' readings, and so from their calibrations."""
 
     OPTIONS = DilutionOptions
+    ABOUT = About("Flow controllers and an ozone source", "those of its parts", "its parts")
     config: DilutionOptions
 
     @classmethod

@@ -6,6 +6,7 @@ from typing import Annotated, Any, ClassVar
 from pydantic import AfterValidator
 
 from instruments.driver import WireDriver
+from instruments.evidence import About
 from instruments.gas.capabilities import (
     AnalyserOptions,
     CoAnalyser,
@@ -28,6 +29,9 @@ class TeledyneOptions(ModbusOptions, AnalyserOptions):
 
 class TeledyneAnalyser(WireDriver):
     OPTIONS = TeledyneOptions
+    ABOUT = About(
+        "Teledyne T-series gas analysers", "Modbus TCP port 502", "manuals, public drivers"
+    )
     MODEL: ClassVar[str]
     #: The input register of each channel, for range 1.
     REGISTERS: ClassVar[Mapping[str, int]]

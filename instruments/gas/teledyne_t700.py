@@ -12,6 +12,7 @@ from pydantic import model_validator
 from instruments.config.source import refuse_at
 from instruments.driver import WireDriver, number
 from instruments.errors import ReadBackError, ReplyError
+from instruments.evidence import About
 from instruments.gas.capabilities import GasSourceDriver, Mixture, dosed
 from instruments.gas.fractions import BASE, converted, fraction_unit
 from instruments.gas.supply import SupplyOptions
@@ -36,6 +37,7 @@ class T700Options(WireOptions, SupplyOptions):
 
 class TeledyneT700(GasSourceDriver, WireDriver):
     OPTIONS = T700Options
+    ABOUT = About("Teledyne T700 calibrator", "TCP port 3000, or serial", "manuals, public drivers")
     TERMINATION = "\r\n"
 
     @classmethod

@@ -7,6 +7,7 @@ from pydantic import Field
 
 from instruments.driver import WireDriver, number, verify
 from instruments.errors import ReplyError
+from instruments.evidence import About
 from instruments.gas.capabilities import (
     AnalyserOptions,
     CoAnalyser,
@@ -19,6 +20,7 @@ from instruments.gas.fractions import converted, fraction_unit
 from instruments.options import Setpoints, WireOptions
 from instruments.readings import QUANTITIES, Identity, Reading, reading
 
+_CONNECTION = "TCP port 9880, or serial at 9600 baud"
 # A stray byte may stand before or after a reply, and in place of the line feed before `sum`.
 _STRAY = b"\xff\x80"
 _CHECKSUMMED = re.compile(rb"(.*)[\n\x80]sum ([0-9a-fA-F]{4})", re.DOTALL)
@@ -38,7 +40,16 @@ class ThermoOptions(ClinkOptions, AnalyserOptions):
 
 class Clink(WireDriver):
     MODEL: ClassVar[str]
+    ADDRESS_KEY = "instrument_id"
     config: ClinkOptions
+
+    @classmethod
+    def claims(cls, options: Any) -> set[str]:
+        return {f"address {cls._address(options)}"}
+
+    @classmethod
+    def _address(cls, options: ClinkOptions) -> int:
+        return int(cls.MODEL[:2]) if options.instrument_id is None else options.instrument_id
 
     def identify(self) -> Identity:
         program = self.query("program no")
@@ -61,8 +72,7 @@ class Clink(WireDriver):
 
     def query(self, command: str) -> str:
         """The answer, without the echo, the star and the checksum."""
-        own = self.config.instrument_id
-        address = int(self.MODEL[:2]) if own is None else own
+        address = self._address(self.config)
         self.write_bytes((bytes([128 + address]) if address else b"") + command.encode() + b"\r")
         frame = self.link.read_frame(lambda data: data.find(b"\r") + 1)[:-1].strip(_STRAY + b"\n")
         if summed := _CHECKSUMMED.fullmatch(frame):
@@ -92,6 +102,9 @@ class Clink(WireDriver):
 
 class ThermoAnalyser(Clink):
     OPTIONS = ThermoOptions
+    ABOUT = About(
+        "Thermo i-series gas analysers", _CONNECTION, "captured replies, manuals, public drivers"
+    )
 
     def mode_flags(self) -> tuple[str, ...]:
         """In any other mode it measures its own zero or span gas, and not the line."""
@@ -123,6 +136,7 @@ class Thermo49i(ThermoAnalyser, OzoneAnalyser):
 
 class Thermo49iPS(Clink, OzoneSource):
     OPTIONS = ClinkOptions
+    ABOUT = About("Thermo 49i-PS", _CONNECTION, "the 49C-PS manual, public drivers")
     MODEL = "49i-PS"
     CHANNELS = OzoneSource.CHANNELS
     SETTINGS = OzoneSource.SETTINGS
