@@ -68,14 +68,15 @@ def tally(
     if not len(series.middles):
         series = Series(np.zeros(1), series.interval, np.full(1, np.nan), np.zeros(1, np.uint8))
         return tally(series).iloc[:0]
-    day = ((series.middles - day_start) // DAY).astype(np.int64)
-    first, values = int(day[0]), series.values
+    middles, values = series.middles, series.values
+    first, last = (int((middles[at] - day_start) // DAY) for at in (0, -1))
+    starts = np.searchsorted(middles, np.arange(first, last + 2) * float(DAY) + day_start)
+    filled = np.flatnonzero(np.diff(starts))
     # Where values come faster than usual, each stands for less time.
     gaps = np.diff(series.middles, append=np.inf)
     seconds = np.where(gaps < 0.8 * series.interval, gaps, series.interval)
     valid = (series.flags == Flag.VALID) & ~np.isnan(values)
     weights = {
-        "rows": None,
         "count": valid,
         "integral": np.where(valid, values * seconds, 0.0),
         "valid": valid * seconds,
@@ -84,10 +85,8 @@ def tally(
         "too_negative": valid & (values < -detection_limit),
         "over_range": valid & (values > limits.HOURLY_RANGE.value),
     }
-    day -= first
-    sums = pd.DataFrame({name: np.bincount(day, weight) for name, weight in weights.items()})
-    sums.index += first
-    return sums[sums.pop("rows") > 0]
+    sums = {name: np.add.reduceat(x, starts[filled], dtype=float) for name, x in weights.items()}
+    return pd.DataFrame(sums, index=filled + first)
 
 
 def daily_means(sums: pd.DataFrame) -> "pd.Series[float]":

@@ -1,6 +1,7 @@
 """Bytes of a user's file to text, however an editor or a spreadsheet saved it."""
 
 import codecs
+import io
 from pathlib import Path
 
 from instruments.errors import InputError
@@ -61,4 +62,4 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> str:
     except (UnicodeError, LookupError) as error:
         raise InputError(f"{name}: is not text in {encoding}. Save it as UTF-8.") from error
     text = text.lstrip("\ufeff").rstrip("\x1a")
-    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+    return io.IncrementalNewlineDecoder(None, translate=True).decode(text, final=True)

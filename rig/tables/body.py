@@ -1,6 +1,5 @@
 """The rows under a header, without blank rows, comments, repeated headers and footers."""
 
-import io
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,14 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rig.tables import cells as cell
+from rig.tables.columns import Texts, begins_with, string, tokenize
 from rig.tables.grid import Grid
 from rig.tables.header import Header
 from rig.tables.workbook import MOST_CELLS
 
-Texts = NDArray[np.object_]
 Lines = NDArray[np.int64]
 
-#: From this many characters on, pandas' tokenizer repays its import.
+#: From this many characters on, a file is cut into cells as arrays.
 LONG = 200_000
 _MOST_FOOTER_ROWS = 50
 _SUMMARY = re.compile(
@@ -35,32 +34,33 @@ class Body:
     left_out: dict[int, str]
 
     def row(self, position: int) -> list[str]:
-        return [cell.tidy(column[position]) for column in self.columns]
+        return [cell.tidy(string(column[position])) for column in self.columns]
 
 
 def read_body(grid: Grid, header: Header) -> Body:
     raw = _tokenized(grid, header) or _from_rows(grid, header)
-    keep = np.zeros(len(raw.lines), dtype=bool)
-    for column in raw.columns:
-        open_rows = np.flatnonzero(~keep)
-        keep[open_rows] = column[open_rows].astype("U12") != ""
+    keep = ~np.logical_and.reduce([begins_with(column, "") for column in raw.columns])
+    padded = np.logical_or.reduce([begins_with(raw.columns[0], space) for space in " \t"])
+    for column in raw.columns if padded.any() else ():
+        stripped = np.char.strip(column[padded].astype(str if column.dtype == object else bytes))
+        padded[padded] = np.char.str_len(stripped) == 0
+    keep &= ~padded
     reasons = _interruptions(grid, header, raw)
     keep[list(reasons)] = False
     reasons |= _footer(raw, np.flatnonzero(keep))
     keep[list(reasons)] = False
-    for position in np.flatnonzero(raw.columns[0].astype("U1") == " ").tolist():
-        keep[position] &= any(raw.row(position))
     width = max(column.number for column in header.columns if column.name)
     for column in raw.columns[len(header.columns) :]:
-        for position in np.flatnonzero(keep & (column != "")).tolist():
-            if text := cell.tidy(column[position]):
+        for position in np.flatnonzero(keep & ~begins_with(column, "")).tolist():
+            if text := cell.tidy(string(column[position])):
                 raise grid.error(
                     raw.lines[position],
                     f"'{text[:40]}' lies beyond the {width} headings. If the separator also "
                     "stands inside a cell, as a decimal comma does, put that cell in quotes",
                 )
     left_out = {int(raw.lines[position]): reasons[position] for position in sorted(reasons)}
-    return Body(raw.lines[keep], [c[keep] for c in raw.columns[: len(header.columns)]], left_out)
+    rows = slice(None) if keep.all() else keep
+    return Body(raw.lines[rows], [c[rows] for c in raw.columns[: len(header.columns)]], left_out)
 
 
 def _from_rows(grid: Grid, header: Header) -> Body:
@@ -79,47 +79,33 @@ def _tokenized(grid: Grid, header: Header) -> Body | None:
     text, separator = grid.content, grid.separator or " "
     if not isinstance(text, str) or len(text) < LONG or " " in separator or not separator.isascii():
         return None
-    import pandas as pd
-
     start = 0
     for _ in range(header.lines[-1]):
         start = text.find("\n", start) + 1 or len(text)
-    data = text[start:].encode()
-    count = data.count(b"\n") + (not data.endswith(b"\n"))
-    width = max(len(cells) for line, cells in grid.head.items() if line >= header.lines[0])
-    if count * width > MOST_CELLS:
-        raise grid.error(count, f"the table spans more than the limit of {MOST_CELLS:,} cells")
-    try:
-        frame = pd.read_csv(
-            io.BytesIO(data),
-            sep=separator,
-            header=None,
-            names=list(range(width)),
-            dtype=object,
-            na_filter=False,
-            skip_blank_lines=False,
-            skipinitialspace=True,
-        )
-    except ValueError:
+    if any("\n" in heading for heading in grid.head[header.lines[-1]]):
         return None
-    if len(frame) != count or not isinstance(frame.index, pd.RangeIndex):
+    if not (columns := tokenize(text[start:].encode(), separator, MOST_CELLS)):
         return None
-    lines = np.arange(count, dtype=np.int64) + header.lines[-1] + 1
-    return Body(lines, [frame[n].to_numpy() for n in range(width)], {})
+    count = len(columns[0])
+    columns += [np.zeros(count, dtype="S8")] * (len(header.columns) - len(columns))
+    return Body(np.arange(count, dtype=np.int64) + header.lines[-1] + 1, columns, {})
 
 
 def _interruptions(grid: Grid, header: Header, raw: Body) -> dict[int, str]:
     """Comments, and the titles and headers of further files that were appended to the first."""
     above = {line: cells for line, cells in grid.head.items() if line <= header.lines[-1]}
     first, reasons = raw.columns[0], {}
-    initials = first.astype("U1")
-    for position in np.flatnonzero(initials == "#").tolist():
-        if first[position].startswith(("# ", "##")) or not any(raw.row(position)[1:]):
+    for position in np.flatnonzero(begins_with(first, "#")).tolist():
+        if string(first[position]).startswith(("# ", "##")) or not any(raw.row(position)[1:]):
             reasons[position] = "a comment"
     headings = [_trimmed(above[line]) for line in header.lines]
     titles = [cells for line, cells in above.items() if line < header.lines[0]]
-    similar = np.flatnonzero(initials == headings[0][0][:1])
-    for position in similar[first[similar].astype("U4") == headings[0][0][:4]].tolist():
+    at, heading = next((n, text) for n, text in enumerate(headings[0]) if text)
+    similar = np.flatnonzero(begins_with(raw.columns[at], heading[0]))
+    found = raw.columns[at][similar].tolist()
+    for position in (
+        n for n, text in zip(similar.tolist(), found, strict=True) if heading in string(text)
+    ):
         if _trimmed(raw.row(position)) != headings[0]:
             continue
         for n in range(position, min(position + len(headings), len(first))):

@@ -145,7 +145,7 @@ def day_number(day: str, order: str) -> int:
 
 
 def _month(word: str) -> int:
-    for number, names in enumerate(_MONTHS, 1):
+    for number, names in enumerate(() if word.isdecimal() else _MONTHS, 1):
         if word.startswith(tuple(names.split())):
             return number
     return int(word)

@@ -12,15 +12,16 @@ from pathlib import Path
 
 from instruments.config.text import decode, encoding_of, read_bytes
 from instruments.errors import InputError, unknown
-from rig.tables.cells import is_word, tidy
+from rig.tables.cells import is_word, marks_of, tidy
 from rig.tables.hints import SEPARATORS, Hints, parse_hints
 from rig.tables.workbook import Workbook, is_workbook
 
 MOST_BYTES = 2**29
 #: The header must lie within this many lines that are not blank.
 HEAD = 300
-_HEAD_CHARACTERS = 2**20
+_HEAD_CHARACTERS = 2**19
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
+_CUT_NUMBER = re.compile(r"[;\t][-+<]?\d+$")
 Rows = dict[int, list[str]]
 
 
@@ -63,7 +64,7 @@ class Grid:
             return _not_blank(self.content.items())
         text = self.content[:characters]
         if len(text) < len(self.content):
-            text = text.rpartition("\n")[0]
+            text = "\n".join(text.split("\n", 3 * HEAD)[:-1])
         return _not_blank(self._split(text, is_whole=characters is None))
 
     def _split(self, text: str, is_whole: bool) -> Iterator[tuple[int, list[str]]]:
@@ -140,8 +141,18 @@ def _text(blank: Grid, data: bytes) -> Grid:
         replace(blank, encoding=encoding, separator=mark, content=text)
         for mark in ([separator] if separator else SEPARATORS.values())
     ]
-    best = max(options[:4], key=_regularity)
-    return best if _regularity(best)[0] else max([best, *options[4:]], key=_regularity)
+    if separator:
+        return options[0]
+    start = text[:_HEAD_CHARACTERS]
+    best = max(
+        [o for o in options[:4] if str(o.separator) in start] or [options[3]], key=_regularity
+    )
+    if _regularity(best)[0]:
+        return best
+    _, *lines = options[4].head.values() or [[]]
+    if all(len(cells) == 1 and marks_of(cells[0]) for cells in lines):
+        return options[4]  # one column, whose commas are decimal
+    return max([best, *options[4:]], key=_regularity)
 
 
 def _regularity(grid: Grid) -> tuple[bool, int]:
@@ -154,8 +165,8 @@ def _regularity(grid: Grid) -> tuple[bool, int]:
     # Decimal commas cut a line too, but they leave the true separator inside the pieces.
     has_header = any(
         len(cells) >= width
+        and not any(map(_CUT_NUMBER.search, cells))
         and sum(map(is_word, cells)) >= min(2, width - 1)
-        and not any(re.search(r"[;\t]\S*\d$", cell) for cell in cells)
         for cells in rows
     )
     return has_header and 4 * widths.total() > len(rows), count

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -10,7 +11,7 @@ import numpy as np
 
 from analysis.samples import Floats
 from rig.tables import cells as cell
-from rig.tables.body import Texts
+from rig.tables.columns import Texts, distinct, string
 from rig.tables.hints import Hints
 
 SENTINELS = (-999.0, -999.9, -999.99, -9999.0, -9999.9, -9999.99, -99999.0, -999999.0)
@@ -18,17 +19,16 @@ SENTINELS = (-999.0, -999.9, -999.99, -9999.0, -9999.9, -9999.99, -99999.0, -999
 CONCENTRATION_SENTINELS = (*SENTINELS, -99.0, -99.9, -99.99, 999.9, 9999.0, 9999.9, 99999.0)
 _SHARE_OF_LIMIT = {"missing": math.nan, "half": 0.5, "limit": 1.0, "zero": 0.0}
 _LARGEST = 1e100  # so that sums of squares stay finite
-_SAMPLE = 500
+_SAMPLE = 100
 
 
 @dataclass
 class Numbers:
-    """`problems` and `remarks` hold texts of cells: why each is no number, or how it was taken."""
+    """`problems` say by position why a cell is no number; `remarks` count how cells were taken."""
 
     values: Floats
-    problems: dict[str, str] = field(default_factory=dict)
-    remarks: dict[str, str] = field(default_factory=dict)
-    sentinels: int = 0
+    problems: dict[int, str] = field(default_factory=dict)
+    remarks: Counter[str] = field(default_factory=Counter)
     decimal: str | None = None
 
 
@@ -41,16 +41,34 @@ def parse_numbers(
     texts: Texts, hints: Hints, settle: Callable[[set[str], str], str | None], concentration: bool
 ) -> Numbers:
     """`settle` gets the marks that the column shows and the one in doubt, and gives the decimal."""
-    sample = texts[:: len(texts) // _SAMPLE + 1]
-    numbers = None
-    if (hints.decimal or "".join(shown_marks(sample))) == "." and len(set(sample)) > _SAMPLE / 2:
-        numbers = _plain(texts)
-    numbers = numbers or _by_distinct_text(texts, hints, settle, concentration)
-    own = [text.replace(",", ".") for text in hints.missing if cell.marks_of(text)]
-    codes = [*(CONCENTRATION_SENTINELS if concentration else SENTINELS), *map(_float, own)]
-    coded = np.isin(numbers.values, codes)
-    numbers.values[coded], numbers.sentinels = np.nan, int(coded.sum())
-    return numbers
+    codes, found = distinct(texts)
+    values, shown = _plain(found, hints)
+    rest = {n: cell.tidy(string(found[n])) for n in np.flatnonzero(np.isnan(values)).tolist()}
+    shown |= shown_marks(text.lstrip("<≤ ") for text in rest.values())
+    decimal = {mark: hints.decimal or settle(shown, mark) for mark in ".,"}
+    missing = cell.MISSING | {text.lower() for text in hints.missing}
+    below = hints.below or ("half" if concentration else "missing")
+    counts, problems, remarks = np.bincount(codes), {}, Counter[str]()
+    for n, text in rest.items():
+        if text.lower() in missing:
+            continue
+        try:
+            values[n], is_grouped = _number(text, hints, decimal)
+        except ValueError as error:
+            problems[n] = str(error)
+            continue
+        remarks["values read with a mark between thousands"] += int(counts[n]) * is_grouped
+        if text.startswith(("<", "≤")):
+            values[n] *= _SHARE_OF_LIMIT[below]
+            remarks[f"values below a limit, taken as --read below={below}"] += int(counts[n])
+    own = [_float(text.replace(",", ".")) for text in hints.missing]
+    coded = np.isin(values, [*(CONCENTRATION_SENTINELS if concentration else SENTINELS), *own])
+    for code in np.unique(values[coded]):
+        remarks[f"values of {code:g} taken as no value"] += int(counts[values == code].sum())
+    values[coded] = np.nan
+    faulty = np.flatnonzero(np.isin(codes, list(problems))).tolist() if problems else []
+    mark = hints.decimal or ("," if "," in shown else "." if shown else None)
+    return Numbers(values[codes], {n: problems[codes[n]] for n in faulty}, +remarks, mark)
 
 
 def _float(text: str) -> float:
@@ -59,57 +77,40 @@ def _float(text: str) -> float:
     return math.nan
 
 
-def _plain(texts: Texts) -> Numbers | None:
-    """The quick way, for a long column of numbers with points and of the commonest gaps."""
-    with suppress(ValueError):
-        joined = "\n".join(texts)
-        if joined.isascii() and "_" not in joined:
-            gaps = np.isin(texts.astype("S8"), [b"", b"-", b"No data", b"NA", b"n.r."])
-            values = np.where(gaps, "nan", texts).astype(float)
-            if not (np.abs(values) > _LARGEST).any():
-                return Numbers(values, decimal=".")
-    return None
+def _plain(texts: Texts, hints: Hints) -> tuple[Floats, set[str]]:
+    """A long column's plain numbers at once, if they show one decimal mark. NaN for other cells."""
+    values = np.full(len(texts), np.nan)
+    if texts.dtype == object:
+        return values, set()
+    shown = shown_marks(map(string, texts[:: len(texts) // _SAMPLE + 1].tolist()))
+    if len(shown := {hints.decimal} if hints.decimal else shown) > 1:
+        return values, set()
+    codes = texts.view(np.uint8).reshape(len(texts), texts.itemsize).copy()
+    is_digit, is_mark = codes - ord("0") < 10, np.isin(codes, [ord(mark) for mark in shown])
+    fits = is_digit | is_mark | (codes == 0)
+    fits[:, 0] |= codes[:, 0] == ord("-")
+    plain = fits.all(axis=1) & is_digit.any(axis=1) & (is_mark.sum(axis=1) < 2)
+    codes[is_mark] = ord(".")
+    values[plain] = codes[plain].view(texts.dtype).reshape(-1).astype(float)
+    return values, shown
 
 
-def _by_distinct_text(
-    texts: Texts, hints: Hints, settle: Callable[[set[str], str], str | None], concentration: bool
-) -> Numbers:
-    listed = texts.tolist()
-    tidied = {text: cell.tidy(text) for text in set(listed)}
-    digits = {text: cell.as_digits(tidy).lstrip("<≤ ") for text, tidy in tidied.items()}
-    marks = {text: cell.marks_of(bare) for text, bare in digits.items()}
-    shown = {mark for mark in marks.values() if len(mark) == 1}
-    decimal = {mark: hints.decimal or settle(shown, mark) for mark in ".,"}
-    missing = cell.MISSING | {text.lower() for text in hints.missing}
-    below = hints.below or ("half" if concentration else "missing")
-    numbers, value_of = Numbers(np.empty(0)), dict.fromkeys(tidied, math.nan)
-    for text, tidy in tidied.items():
-        if tidy.lower() in missing:
-            continue
-        bare, mark = digits[text], marks[text]
-        if len(mark) == 2:
-            used = re.search("[.,]", bare)
-            mark = (decimal[used[0]] or "?") if used else "."
-            if used and mark not in (used[0], "?"):
-                numbers.remarks[text] = "read with a mark between thousands"
-        elif mark and hints.decimal not in (None, mark):
-            mark = ""
-        if mark == "?":
-            numbers.problems[text] = (
+def _number(text: str, hints: Hints, decimal: dict[str, str | None]) -> tuple[float, bool]:
+    """And whether a mark that might be a decimal one was taken to part thousands."""
+    bare = cell.as_digits(text).lstrip("<≤ ")
+    mark, used = cell.marks_of(bare), re.search("[.,]", bare)
+    is_doubtful = len(mark) == 2 and used is not None
+    if len(mark) == 2:
+        if not (mark := (decimal[used[0]] or "") if used else "."):
+            raise ValueError(
                 "has a decimal mark or a mark between thousands, and the file does not tell "
                 "which. Add --read decimal=comma or --read decimal=point"
             )
-            continue
-        value = float(re.sub(rf"[^\deE+\-{mark}]", "", bare).replace(",", ".")) if mark else None
-        if value is None or abs(value) > _LARGEST:
-            numbers.problems[text] = (
-                f"is not a number. If it stands for no value, add --read 'missing={tidy[:40]}'"
-            )
-            continue
-        if tidy.startswith(("<", "≤")):
-            value *= _SHARE_OF_LIMIT[below]
-            numbers.remarks[text] = f"below a limit, taken as --read below={below}"
-        value_of[text] = value
-    numbers.values = np.fromiter(map(value_of.__getitem__, listed), float, len(listed))
-    numbers.decimal = hints.decimal or ("," if "," in shown else "." if shown else None)
-    return numbers
+    elif hints.decimal not in (None, mark):
+        mark = ""
+    value = float(re.sub(rf"[^\deE+\-{mark}]", "", bare).replace(",", ".")) if mark else math.inf
+    if abs(value) > _LARGEST:
+        raise ValueError(
+            f"is not a number. If it stands for no value, add --read 'missing={text[:40]}'"
+        )
+    return value, is_doubtful and mark not in bare

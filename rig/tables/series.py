@@ -11,6 +11,7 @@ from analysis.en16450.days import Flag, Series
 from analysis.samples import Floats
 from instruments.config.units import duration
 from rig.tables import cells as cell
+from rig.tables.columns import distinct_strings
 from rig.tables.dates import DAY
 from rig.tables.stamps import Seconds, Stamps, without_summer_time
 from rig.tables.table import Table
@@ -71,10 +72,12 @@ def read_timing(table: Table, stamps: Stamps, rows: NDArray[np.intp]) -> Timing:
         table.remark(f"left out {len(again)} repeated rows, the first in line {lines[second[0]]}")
     if not steps.any():
         raise table.error(lines[positions[0]], "one time alone does not tell the interval")
-    step = float(np.median(steps[steps > 0]))
+    steps = steps[steps > 0]
+    step = float(np.median(steps[:: len(steps) // 20_000 + 1]))
     interval = 60 * round(step / 60) if abs(step / 60 - round(step / 60)) < step / 1200 else step
-    kept = np.delete(positions, again + 1), np.delete(times, again + 1)
-    return Timing(*kept, max(1, round(interval)), offset)
+    if len(again):
+        positions, times = np.delete(positions, again + 1), np.delete(times, again + 1)
+    return Timing(positions, times, max(1, round(interval)), offset)
 
 
 def read_series(
@@ -113,7 +116,7 @@ def flags_of(table: Table, column: str) -> NDArray[np.uint8]:
     flags = np.full(len(table.body.lines), Flag.VALID, dtype=np.uint8)
     if table.hints.status == "ignore" or not (status := _status_column(table, column)):
         return flags
-    codes, texts = pd.factorize(table.cells(status))
+    codes, texts = distinct_strings(table.cells(status))
     words = [cell.tidy(text).lower() for text in texts]
     kinds = [
         Flag.VALID

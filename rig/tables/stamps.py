@@ -4,14 +4,13 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta, tzinfo
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from rig.tables import cells as cell
-from rig.tables.body import Texts
+from rig.tables.columns import Positions, Texts, distinct, firsts, string
 from rig.tables.dates import DAY, Stamp, date_order, day_number, split_stamp, split_time
 from rig.tables.table import Table
 
@@ -20,7 +19,6 @@ Seconds = NDArray[np.int64]
 _DATE_NAMES = ("date", "date time", "time stamp", "datum", "start date", "day")
 _TIME_NAMES = ("time", "start time", "end time", "hour", "uhrzeit", "zeit", "stunde", "heure")
 _ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
-_WIDTH = 48
 _SAYS_UTC = re.compile(r"\b(UTC|GMT)\b(?!\s*[+-]\s*\d)")
 
 
@@ -44,7 +42,9 @@ def date_column(table: Table) -> str | None:
     if not table.body.lines.size:
         return None
     for name in _DATE_NAMES:
-        if table.has(name) and (name != "day" or cell.is_date(cell.tidy(table.cells(name)[0]))):
+        if table.has(name) and (
+            name != "day" or cell.is_date(table.body.row(0)[table.index(name)])
+        ):
             return name
     first = table.body.row(0)
     dated = (f"#{n + 1}" for n, text in enumerate(first) if cell.is_date(text))
@@ -65,9 +65,9 @@ def read_stamps(table: Table, column: str, with_time_column: bool = True) -> Sta
     others = (n for n in _TIME_NAMES if table.has(n) and table.index(n) != table.index(column))
     time = next(others, None) if with_time_column else None
     if time and not any(stamp.seconds for stamp in parsed):
-        run, distinct = pd.factorize(table.cells(time))
-        heads = np.flatnonzero(~pd.Series(run).duplicated())
-        parsed, within = _each(table, time, heads, np.asarray(distinct), split_time), np.int64(0)
+        run, times = distinct(table.cells(time))
+        heads = firsts(run)
+        parsed, within = _each(table, time, heads, times, split_time), np.int64(0)
         headings += f" {table.header[table.index(time)]}"
     clock = np.array([stamp.seconds or 0 for stamp in parsed], dtype=np.int64)[run] + within
     has_clock = np.array([stamp.seconds is not None for stamp in parsed])[run]
@@ -120,43 +120,69 @@ def _in_utc(written: Seconds, zone: tzinfo) -> Seconds:
     return local.tz_convert(None).to_numpy().astype("datetime64[s]").astype(np.int64)
 
 
-def _runs(texts: Texts) -> tuple[NDArray[np.intp], NDArray[np.intp], Seconds | np.int64]:
-    """Neighbours that differ only in minutes and seconds are parsed once, by their first.
+def _runs(texts: Texts, by_day: bool = True) -> tuple[Positions, Positions, Seconds | np.int64]:
+    """Neighbours that differ only in their time of day are parsed once, by the first of them.
 
     Gives the position of each run's first cell, each cell's run, and its seconds after that first.
     """
-    codes: NDArray[Any]
-    try:
-        codes = texts.astype(f"S{_WIDTH}").view(np.uint8).reshape(-1, _WIDTH)
-    except UnicodeEncodeError:
-        codes = texts.astype(f"U{_WIDTH}").view(np.uint32).reshape(-1, _WIDTH)
-    flat, starts = codes.reshape(-1), np.arange(len(texts)) * _WIDTH
-    colon = starts + np.minimum((codes == ord(":")).argmax(axis=1), _WIDTH - 6)
-    within, follows = np.zeros(len(texts), dtype=np.int64), np.ones(len(texts), dtype=bool)
-    for at, unit in ((colon, 60), (colon + 3, 1)):
-        tens, ones = flat[at + 1] - ord("0"), flat[at + 2] - ord("0")  # unsigned: others wrap
-        follows &= (flat[at] == ord(":")) & (tens < 6) & (ones < 10)
-        within += np.where(follows, (10 * tens + ones).astype(np.int64) * unit, 0)
-        flat[at[follows] + 1] = flat[at[follows] + 2] = ord("0")
-    whole = codes.view(f"V{codes.itemsize * _WIDTH}").reshape(-1)
-    is_head = np.concatenate([[True], whole[1:] != whole[:-1]]) | (codes[:, -1] != 0)
-    heads, run = np.flatnonzero(is_head), np.cumsum(is_head) - 1
-    return heads, run, within - within[heads][run]
+    if texts.dtype == object:
+        run = distinct(texts)[0]
+        return firsts(run), run, np.int64(0)
+    codes, size = texts.view(np.uint8).reshape(len(texts), -1).copy(), texts.itemsize
+    colon = texts[0].find(b":")
+    within = np.zeros(len(texts), dtype=np.int64)
+    if colon >= 2 and (codes[:, colon] == ord(":")).all():
+        within += _blank_time(codes, colon, by_day)
+    else:
+        colons = (codes == ord(":")).argmax(axis=1)
+        for colon in np.flatnonzero(np.bincount(colons, minlength=size)[2:]).tolist():
+            rows = np.flatnonzero(colons == colon + 2)
+            part = codes[rows]
+            within[rows], codes[rows] = _blank_time(part, colon + 2, by_day), part
+    is_head = np.arange(len(texts)) == 0
+    for word in codes.view(np.uint64).T:
+        is_head[1:] |= word[1:] != word[:-1]
+    heads = np.flatnonzero(is_head)
+    if by_day and re.search(rb"(?i)\d ?[ap]\.?m", b"\n".join(texts[heads].tolist())):
+        return _runs(texts, by_day=False)  # 12 AM comes before 1 AM
+    lengths = np.diff(heads, append=len(texts))
+    run = np.repeat(np.arange(len(heads)), lengths)
+    return heads, run, within - np.repeat(within[heads], lengths)
+
+
+def _blank_time(codes: NDArray[np.uint8], colon: int, with_hours: bool) -> NDArray[np.int32]:
+    """Overwrites the digits of each sound hh:mm:ss, and gives the seconds that they stood for."""
+    seconds, follows = np.zeros(len(codes), dtype=np.int32), np.ones(len(codes), dtype=bool)
+    for at, unit, end in [(colon - 2, 3600, 24)] * with_hours + [
+        (colon + 1, 60, 60),
+        (colon + 4, 1, 60),
+    ]:
+        if at + 1 >= codes.shape[1]:
+            break
+        if unit == 1:
+            follows = codes[:, at - 1] == ord(":")
+        tens, ones = codes[:, at] - ord("0"), codes[:, at + 1] - ord("0")  # unsigned: others wrap
+        number = 10 * tens + ones
+        is_sound = follows & (tens < 10) & (ones < 10) & (number < end)
+        seconds += (number * is_sound).astype(np.int32) * unit
+        codes[:, at] = (tens + ord("0")) * ~is_sound
+        codes[:, at + 1] = (ones + ord("0")) * ~is_sound
+    return seconds
 
 
 def _each(
-    table: Table, column: str, heads: NDArray[np.intp], texts: Texts, split: Callable[[str], Stamp]
+    table: Table, column: str, heads: Positions, texts: Texts, split: Callable[[str], Stamp]
 ) -> list[Stamp]:
     parsed = []
     for position, text in zip(heads.tolist(), texts.tolist(), strict=True):
         try:
-            parsed.append(split(text))
+            parsed.append(split(string(text)))
         except ValueError:
             raise _unreadable(table, column, position, "a date or a time") from None
     return parsed
 
 
-def _days(table: Table, column: str, heads: NDArray[np.intp], days: list[str]) -> Seconds:
+def _days(table: Table, column: str, heads: Positions, days: list[str]) -> Seconds:
     numbers = dict.fromkeys(days, 0)
     order, example = (table.hints.dates, "") if table.hints.dates else date_order(numbers)
     if order is None:
@@ -177,6 +203,6 @@ def _days(table: Table, column: str, heads: NDArray[np.intp], days: list[str]) -
 
 
 def _unreadable(table: Table, column: str, position: int, what: str) -> Exception:
-    text, name = cell.tidy(table.cells(column)[position]), table.header[table.index(column)]
+    text, name = table.body.row(position)[table.index(column)], table.header[table.index(column)]
     cause = f"'{text[:60]}' in the column {name} is not {what}" if text else f"{name} is empty"
     return table.error(table.body.lines[position], cause)

@@ -1,18 +1,16 @@
 """A user's table, which knows the line of each cell and says how it was read."""
 
 import math
-from collections import Counter
 from collections.abc import Collection, Sequence
 from functools import cached_property
 from itertools import groupby
 from pathlib import Path
 
-import numpy as np
-
 from analysis.samples import Floats
 from instruments.errors import InputError
-from rig.tables.body import Texts, read_body
+from rig.tables.body import read_body
 from rig.tables.cells import tidy
+from rig.tables.columns import Texts, string
 from rig.tables.grid import Grid, read_grids, which_sheet
 from rig.tables.header import Header, find_header, listed, matching, not_found
 from rig.tables.numbers import Numbers, parse_numbers, shown_marks
@@ -88,11 +86,11 @@ class Table:
         return self.columns[self.index(column)].unit
 
     def cells(self, column: str) -> Texts:
-        """One for each of `lines`, possibly padded."""
+        """One for each of `lines`, as `rig.tables.columns` holds them."""
         return self.body.columns[self.index(column)]
 
     def text(self, line: int, column: str) -> str:
-        return tidy(self.cells(column)[self._positions[line]])
+        return tidy(string(self.cells(column)[self._positions[line]]))
 
     def number(self, line: int, column: str) -> float | None:
         """None where the cell stands for no value."""
@@ -105,8 +103,7 @@ class Table:
         """One for each of `lines`, NaN for no value. Concentrations have more sentinels."""
         numbers = self._parsed(column, concentration)
         if numbers.problems:
-            cells = enumerate(self.cells(column))
-            self._check(numbers, column, next(n for n, text in cells if text in numbers.problems))
+            self._check(numbers, column, min(numbers.problems))
         return numbers.values.copy()
 
     @cached_property
@@ -119,8 +116,8 @@ class Table:
         return self._indices[column]
 
     def _check(self, numbers: Numbers, column: str, position: int) -> None:
-        text, name = self.cells(column)[position], self.header[self.index(column)]
-        if problem := numbers.problems.get(text):
+        if problem := numbers.problems.get(position):
+            text, name = string(self.cells(column)[position]), self.header[self.index(column)]
             line = self.body.lines[position]
             raise self.error(line, f"'{tidy(text)[:40]}' in the column {name} {problem}")
 
@@ -132,11 +129,8 @@ class Table:
             self._numbers[key] = numbers
             if numbers.decimal == ",":
                 self.remark("the decimal mark is a comma")
-            if numbers.sentinels:
-                self.remark(f"{name}: {numbers.sentinels} codes such as -999 taken as no value")
-            if numbers.remarks:
-                for how, count in Counter(filter(None, map(numbers.remarks.get, cells))).items():
-                    self.remark(f"{name}: {count} values {how}")
+            for how, count in numbers.remarks.items():
+                self.remark(f"{name}: {count} {how}")
         return self._numbers[key]
 
     def _decimal(self, shown: set[str], doubted: str) -> str | None:
@@ -151,7 +145,7 @@ class Table:
     @cached_property
     def _shown_marks(self) -> set[str]:
         step = len(self.body.lines) * len(self.columns) // 5000 + 1
-        return shown_marks(np.concatenate([column[::step] for column in self.body.columns]))
+        return shown_marks(string(text) for column in self.body.columns for text in column[::step])
 
 
 def read_table(
@@ -176,7 +170,8 @@ def read_table(
         raise not_found(max(grids, key=lambda grid: len(grid.head)), wanted)
     table = Table(*found[0])
     for name, heading in table.hints.columns.items():
-        if name not in table.header and (table.has(heading) or not is_one_of_several):
+        is_mapped = any(table.columns[n].is_mapped for n in matching(table.columns, name))
+        if not is_mapped and (table.has(heading) or not is_one_of_several):
             table.index(heading)
             raise InputError(f"--read column.{name}={heading}: that column is named twice.")
     return table

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from instruments.errors import unknown
 from rig.tables.cells import is_missing, tidy
+from rig.tables.columns import distinct_strings
 from rig.tables.dates import DAY
 from rig.tables.stamps import read_stamps
 from rig.tables.table import Table, read_table
@@ -70,7 +70,7 @@ def reasons_in(table: Table) -> NDArray[np.object_] | None:
     """For each line, what its `exclude` column gives as the reason. Empty where it counts."""
     if not table.has("exclude"):
         return None
-    codes, texts = pd.factorize(table.cells("exclude"))
+    codes, texts = distinct_strings(table.cells("exclude"))
     reasons = ["" if is_missing(t) or t.lower() in _NO else t for t in map(tidy, texts)]
     for code, reason in enumerate(reasons):
         if reason and not _is_reason(reason):

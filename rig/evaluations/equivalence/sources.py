@@ -7,13 +7,13 @@ from functools import cached_property
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from analysis.equivalence.climate import PERCENT_OF_DAYS
 from instruments.errors import InputError
 from rig.evaluations.equivalence.request import Request
 from rig.tables.cells import squeezed, tidy
+from rig.tables.columns import distinct_strings
 from rig.tables.header import listed
 from rig.tables.hints import addressee
 from rig.tables.series import is_daily
@@ -45,7 +45,7 @@ class Source:
         """Names that differ only in case or spacing are one name."""
         if not self.table.has(column):
             return None
-        codes, texts = pd.factorize(self.table.cells(column))
+        codes, texts = distinct_strings(self.table.cells(column))
         first: dict[str, str] = {}
         names = [" ".join(tidy(text).split()) for text in texts]
         names = [first.setdefault(name.casefold(), name) for name in names]
@@ -78,7 +78,9 @@ def open_sources(request: Request) -> list[Source]:
     tables = [_table(path, request) for path in request.files]
     for table in tables if not others else ():
         for name, heading in table.hints.columns.items():
-            if not any(name in other.header for other in tables):
+            if not any(
+                other.has(name) and other.columns[other.index(name)].is_mapped for other in tables
+            ):
                 table.index(heading)
     return [Source(table) for table in tables]
 

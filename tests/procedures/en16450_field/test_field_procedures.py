@@ -1,0 +1,123 @@
+from datetime import UTC, datetime, timedelta
+
+import pytest
+
+from mock_hardware.model.campaign import true_mean
+from rig.files.starters import starters
+from rig.reports.field.of_run import sections
+from tests.support.rehearsal import job_of, rehearse
+
+BENCH = starters()["bench.yaml"].decode()
+# Without interlocks, whose thermometer would be read every minute for days.
+STATION = BENCH.partition("\ninterlocks:")[0].replace("poll: 5 min", "poll: 1 h")
+ROUTINE = """
+tests:
+  - en16450.status_check
+  - en16450.sensor_check
+  - {procedure: en16450.flow_check, parameters: {calibration: true, flow_uncertainty: 0.8 %}}
+  - {procedure: en16450.leak_check, parameters: {system_volume: 1.5 l, duration: 1 min}}
+  - {procedure: en16450.mass_check, parameters: {span_value: 300 ug/m3}}
+  - {procedure: en16450.zero_check, parameters: {duration: 1 h}}
+  - procedure: en16450.sensor_check
+    parameters: {pressure_uncertainty: 0.6 kPa, sensors: [pressure], monitors: [ams1]}
+"""
+DEFECTS = """
+truth:
+  ams2: {temperature_error_k: 2.5, pressure_error_hpa: -12, flow_error_percent: 6,
+         leak_percent: 2.5, span_error_percent: -6, zero_offset_ugm3: 4}
+faults:
+  - {role: ams2, kind: disconnect, at: 2 min, for: 2 min}
+"""
+COMPARISON = """
+tests:
+  - procedure: en16450.field_comparison
+    parameters: {site: Park, comparison: winter, days: 14, interval: 30 min}
+"""
+PLANTED = """
+truth:
+  ams1: {slope: 0.8, intercept_ugm3: 2, zero_offset_ugm3: 0, zero_wander_ugm3: 0}
+  ams2: {zero_offset_ugm3: 3.5, unattended_days: 9, has_diagnostics: false}
+faults:
+  - {role: ams2, kind: disconnect, at: 98 h, for: 48 h}
+"""
+
+
+@pytest.fixture(scope="module")
+def visit(tmp_path_factory):
+    return rehearse(tmp_path_factory.mktemp("visit"), STATION, ROUTINE, DEFECTS)
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    return tmp_path_factory.mktemp("field")
+
+
+@pytest.fixture(scope="module")
+def comparison(folder):
+    return rehearse(folder, STATION, COMPARISON, PLANTED)
+
+
+def test_the_starter_fits_the_starter_bench():
+    assert len(job_of(BENCH, starters()["en16450-field.yaml"].decode()).sequence.tests) == 6
+
+
+@pytest.mark.parametrize(
+    ("quantity", "planted", "within"),
+    [
+        ("readings flagged", 2, 1),
+        ("sensor check of temperature", 2.5, 0.2),
+        ("sensor check of pressure", -12, 0.3),
+        ("flow check", 6, 0.2),
+        ("leak check", 2.5, 0.1),
+        ("mass check", -6 + 4 / 3, 0.3),
+        ("zero reading", 4, 0.4),
+    ],
+)
+def test_each_routine_check_finds_its_defect(visit, quantity, planted, within):
+    sound, faulty = visit.checks("ams1", quantity)[0], visit.check("ams2", quantity)
+    assert (sound.verdict, faulty.verdict) == ("pass", "fail")
+    assert faulty.value == pytest.approx(planted, abs=within)
+    assert "next due" in sound.reason
+    assert "8.4.11" in faulty.reason
+
+
+def test_a_poor_transfer_standard_blames_no_monitor(visit):
+    assert visit.checks("ams1", "sensor check of pressure")[-1].verdict == "invalid"
+
+
+def test_the_report_says_what_falls_due(visit):
+    (section,) = sections(visit.stored)
+    rows = {row[:2]: row[3:] for row in section.blocks[-1].rows}
+    done, _, due = rows["ams1", "8.4.7"]
+    assert 364 < (due - done).days < 367
+    assert rows["ams1", "8.4.5"] == ("not on record", None, "now")
+    assert rows["ams2", "8.4.6"][-1] == "now"
+
+
+def test_the_field_rows_of_table_1(comparison):
+    assert comparison.verdicts("ams1") == {"pass"}
+    found = {c.quantity: c.value for c in comparison.checks("ams2") if c.verdict == "fail"}
+    assert found == {
+        "zero check at the start": pytest.approx(3.5, abs=0.5),
+        "zero check at the end": pytest.approx(3.5, abs=0.5),
+        "availability": pytest.approx(100 * 12 / 14, abs=0.5),
+        "maintenance interval": 9,
+        "automatic diagnostic check": 0,
+    }
+    assert len(sections(comparison.stored)[0].blocks[-1].rows) == 14
+
+
+def test_a_run_joins_the_reference_file(comparison, folder, airrig, tmp_path):
+    started = datetime.fromtimestamp(comparison.stored.events[0].stamp.utc, UTC)
+    first = started.replace(hour=9, minute=0, second=0, microsecond=0) + timedelta(days=2)
+    starts = [first + timedelta(days=n) for n in range(12)]
+    rows = [f"{t:%Y-%m-%d},{true_mean(0, 22, (t - started).total_seconds())}" for t in starts]
+    (tmp_path / "r.csv").write_text("\n".join(["date,rm1", *rows]))
+    command = "evaluate equivalence r.csv --fraction PM10 --run 1 --day-start 09:00 --json --db"
+    found = airrig(command, folder / "airrig.db").json
+    line = found["datasets"][1]
+    assert (line["candidate"], line["subset"], line["n"]) == ("ams1", "Park", 12)
+    assert line["slope"] == pytest.approx(0.8, abs=0.015)
+    assert line["intercept"] == pytest.approx(2, abs=0.3)
+    assert found["simulated"]
+    assert "ams2: maintenance interval 9" in found["decided_by"]
