@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-sys.path[0] = str(Path(__file__).parents[1])
+sys.path.insert(0, str(Path(__file__).parents[1]))
 
 from analysis.equivalence.profiles import Settings
 from rig.evaluations.equivalence.outcome import evaluate_equivalence

@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import re
 from pathlib import Path
 
 from instruments.errors import InputError
@@ -45,12 +46,17 @@ def encoding_of(data: bytes) -> str:
 
 def _code_page(data: bytes) -> str:
     """A table has too few letters to tell code pages apart, unless it rules Windows-1252 out."""
-    if not any(byte in data for byte in b"\x81\x8d\x8f\x90\x9d"):
+    start = data[: 2**18]
+    text = start.decode("utf-8", "replace")
+    if len(re.findall("[\xa0-\u017f]", text)) > text.count("\ufffd"):
+        return "utf-8"  # with a stray byte, which `decode` will point at
+    has_other_script = re.search(rb"[\x80-\xff]{4}", start)
+    if not has_other_script and not any(byte in data for byte in b"\x81\x8d\x8f\x90\x9d"):
         return "cp1252"
     from charset_normalizer import from_bytes
 
-    pages = ["cp1250", "cp1251", "cp850", "cp932", "cp950", "gbk"]
-    best = from_bytes(data[: 2**20], cp_isolation=pages).best()
+    pages = ["cp1250", "cp1251", "cp850", "cp932", "cp949", "cp950", "gbk"]
+    best = from_bytes(start, cp_isolation=pages).best()
     return best.encoding if best else "cp850"
 
 
@@ -60,6 +66,8 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> str:
     try:
         text = data.decode(encoding)
     except (UnicodeError, LookupError) as error:
-        raise InputError(f"{name}: is not text in {encoding}. Save it as UTF-8.") from error
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        cause = f"is not text in {encoding} (line {line})"
+        raise InputError(f"{name}: {cause}. Save it as UTF-8.") from error
     text = text.lstrip("\ufeff").rstrip("\x1a")
     return io.IncrementalNewlineDecoder(None, translate=True).decode(text, final=True)

@@ -121,14 +121,14 @@ def _has_value(cells: Sequence[str]) -> bool:
 
 
 def _further_rows(grid: Grid, first: int) -> list[int]:
-    """Rows of words between the header and the first value."""
+    """Rows of words or dashes between the header and the first value."""
     below = [line for line in grid.head if line > first][: _MOST_HEADER_ROWS + 1]
     if not any(_has_value(grid.head[line]) for line in below):
         return []
 
     def is_heading(line: int) -> bool:
         texts = [text for text in grid.head[line] if text.strip("-=")]
-        return all(map(cell.is_word, texts)) and bool(texts or "---" in grid.head[line][0])
+        return all(map(cell.is_word, texts))
 
     return list(takewhile(is_heading, below))
 

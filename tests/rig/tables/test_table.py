@@ -47,6 +47,7 @@ def instants(table):
         ("x,y\n-999,1\n-1,1\nNo data,1\noff,1\n", ["missing=off", "missing=-1"], [None] * 4),
         ("x,y\n<2,1\n3,1\n", [], [None, 3]),
         ("x,y\n< 2,1\n3,1\n", ["below=half"], [1, 3]),
+        ("x,y\n-,-\n1,2\n", [], [1]),
         ("x y\n1.5 2\n 3   4\n", [], [1.5, 3]),
         ("x\n1,5\n2,5\n", [], [1.5, 2.5]),
         ("x,y\n1,2\n# paused\n  ,\nx,y\n3,4\n", [], [1, 3]),
@@ -68,6 +69,7 @@ def test_numbers(read, text, hints, expected):
         ("x,x\n1,2\n", "#1 and #2 are all headed 'x'"),
         ("a,b\n1,2\n", "line 1: the headings lack x. They are: a, b"),
         ("\n\n", "it is empty"),
+        ("x,y\n1,Köln Süd\n".encode() + b"2,K\xf6ln\n", r"not text in utf-8 \(line 3\)"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(1, 200)), "neither text nor a workbook"),
         (b"PK\x03\x04 cut short", "cannot be opened as a workbook"),
     ],
@@ -114,7 +116,8 @@ def test_notes_say_what_was_left_out(read):
         assert fact in notes
 
 
-def test_another_code_page_by_hint(read):
+def test_other_code_pages(read):
+    assert read("site,x\nСтанция Север,1\n".encode("cp1251")).text(2, "site") == "Станция Север"
     assert read("site,x\nŁódź,1\n".encode("cp1250"), "encoding=cp1250").text(2, "site") == "Łódź"
 
 
