@@ -3,13 +3,14 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, TypeAdapter, field_validator
+from pydantic import AfterValidator, Field, TypeAdapter, field_validator
 from pyvisa import rname
 
 from instruments.config import units
 from instruments.config.certificate import Certificate
 from instruments.config.source import Section
 from instruments.config.units import Seconds, SecondsOrZero, Volts
+from instruments.errors import unknown
 from instruments.ports import Address
 from instruments.readings import QUANTITIES, SWITCH
 
@@ -17,6 +18,15 @@ from instruments.readings import QUANTITIES, SWITCH
 Setpoints = Mapping[str, float]
 
 TERMINATORS = {"CR": "\r", "LF": "\n", "CRLF": "\r\n", "none": ""}
+
+
+def _known_channel(name: str) -> str:
+    if name not in QUANTITIES:
+        raise ValueError(unknown("channel", name, QUANTITIES))
+    return name
+
+
+MonitorChannel = Annotated[str, AfterValidator(_known_channel)]
 
 
 def unit_of(setting: str) -> str:

@@ -66,3 +66,23 @@ def reading(
     if value is None:
         flags = (*flags, "no value")
     return Reading(channel, value, QUANTITIES[channel].unit, flags, status)
+
+
+def flow_readings(
+    flow: float,
+    at: tuple[float, float],
+    own: tuple[float, float],
+    flags: tuple[str, ...] = (),
+    status: str = "",
+) -> list[Reading]:
+    """A flow meter's channels, by the gas law.
+
+    `flow` holds `at` a temperature and pressure, and `own` are those inside the meter.
+    """
+    values: dict[str, float | None] = dict.fromkeys(("volumetric_flow", "standard_flow"))
+    if min(at[0], own[0]) > -273.15 and min(at[1], own[1]) > 0:
+        per_kelvin = flow * at[1] / (at[0] + 273.15)
+        values["volumetric_flow"] = flow if at == own else per_kelvin * (own[0] + 273.15) / own[1]
+        values["standard_flow"] = per_kelvin * STANDARD_KELVIN / STANDARD_HPA
+    values |= {"temperature": own[0], "pressure": own[1]}
+    return [reading(name, value, flags, status) for name, value in values.items()]

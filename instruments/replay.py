@@ -51,6 +51,24 @@ class Replayed:
         then = self.recorded.error, self.recorded.result
         return (self.outcome.get("error", ""), self.outcome.get("result")) == then
 
+    def document(self) -> dict[str, object]:
+        recorded = self.recorded.model_dump()
+        return {"role": self.role, "same": self.is_same, "recorded": recorded, "now": self.outcome}
+
+    def lines(self, with_bytes: bool) -> Iterator[str]:
+        then = self.recorded
+        yield f"{then.time} {self.role} {' '.join(map(str, then.call))}: {_worded(dict(then))}"
+        for seconds, what, text in then.wire if with_bytes else ():
+            yield f"  {seconds:8.4f} s {what:8} {text!a}"
+        if not self.is_same:
+            yield f"  NOW: {_worded(self.outcome)}"
+
+
+def _worded(outcome: Mapping[str, object]) -> str:
+    if outcome.get("error"):
+        return f"{outcome['error']}: {outcome['message']}"
+    return "done" if outcome["result"] is None else json.dumps(outcome["result"])
+
 
 class DivergedError(LinkError):
     """The driver sends something other than what was recorded."""

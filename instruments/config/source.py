@@ -21,8 +21,8 @@ Place = tuple[str | int, ...]
 Model = TypeVar("Model", bound=BaseModel)
 
 
-def refuse_at(key: str | int, cause: str) -> PydanticCustomError:
-    """For validators: an error that belongs to one key below the value being validated."""
+def refuse_at(key: str | int | Place, cause: str) -> PydanticCustomError:
+    """For validators: an error that belongs to a key below the value being validated."""
     return PydanticCustomError("at_key", "{cause}", {"key": key, "cause": cause})
 
 
@@ -81,7 +81,8 @@ class Source:
             cause = first["msg"].removeprefix("Value error, ")
             keys = [part for part in where if isinstance(part, str)]
             if first["type"] == "at_key":
-                where = (*where, first["ctx"]["key"])
+                key = first["ctx"]["key"]
+                where = (*where, *(key if isinstance(key, tuple) else [key]))
             elif first["type"] == "missing":
                 cause = f"the key '{where[-1]}' is missing. Add it"
             elif first["type"] in ("model_type", "dict_type"):

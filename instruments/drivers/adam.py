@@ -7,6 +7,7 @@ from pydantic import Field, field_validator
 from instruments.capabilities import Valves
 from instruments.config.source import refuse_at
 from instruments.driver import WireDriver, verify
+from instruments.evidence import About
 from instruments.modbus import Modbus, ModbusOptions
 from instruments.options import Setpoints
 from instruments.readings import SWITCH, Identity, Reading
@@ -32,6 +33,7 @@ class AdamOptions(ModbusOptions):
 
 class AdamRelays(WireDriver, Valves):
     OPTIONS = AdamOptions
+    ABOUT = About("Advantech ADAM-6050, 6060", "TCP 502", "the manual, public drivers")
     config: AdamOptions
 
     def __init__(self, link: Link, options: AdamOptions) -> None:

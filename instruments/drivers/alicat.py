@@ -10,6 +10,7 @@ from instruments.config import units
 from instruments.config.units import Celsius, in_unit
 from instruments.driver import WireDriver, number, verify
 from instruments.errors import ReplyError
+from instruments.evidence import About
 from instruments.options import Setpoints, WireOptions
 from instruments.readings import (
     QUANTITIES,
@@ -78,6 +79,7 @@ class AlicatMeter(WireDriver, FlowMeter):
     """The data frame has no labels or units, so `identify` asks the device for its layout."""
 
     OPTIONS = AlicatOptions
+    ABOUT = About("Alicat meters", "19200 8N1", "captured replies, the manual, public drivers")
     TERMINATION = "\r"
     CHANNELS = (*FlowMeter.CHANNELS, "standard_flow")
     config: AlicatOptions
@@ -92,6 +94,8 @@ class AlicatMeter(WireDriver, FlowMeter):
     def identify(self) -> Identity:
         unit = self.config.unit_id
         if self.link.listen(self.config.quiet / 5):  # left streaming
+            if self.link.hands_off or self.link.line.is_shared:
+                raise ReplyError(f"a unit is streaming. Alone on its line, send it '@@ {unit}'")
             self.write(f"@@ {unit}")
             self.link.drain(self.config.quiet)
         version = re.match(r"(\d+)v(\d+)\S*", " ".join(self._fields("VE")))
@@ -169,6 +173,7 @@ class AlicatController(AlicatMeter, FlowController):
     """It must be set up to control mass flow, with the serial line as its set-point source."""
 
     SETTINGS = FlowController.SETTINGS
+    ABOUT = About("Alicat controllers", "19200 8N1", "captured replies, the manual, public drivers")
 
     @classmethod
     def safe_state(cls, options: Any) -> Setpoints:

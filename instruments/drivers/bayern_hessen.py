@@ -2,16 +2,18 @@
 
 import re
 from functools import cache, reduce
-from operator import xor
+from operator import or_, xor
 from typing import Annotated, Any, Literal, NamedTuple
 
 from pydantic import Field, field_validator
 
+from instruments.averaging import AveragingOptions
 from instruments.capabilities import Monitor
 from instruments.config import units
 from instruments.config.source import Section, refuse_at
 from instruments.driver import WireDriver
 from instruments.errors import ReplyError, unknown
+from instruments.evidence import About
 from instruments.options import WireOptions
 from instruments.readings import QUANTITIES, Identity, Reading, reading
 
@@ -63,7 +65,7 @@ class Channel(Section):
     unit: str = ""  # the frame carries none
 
 
-class BayernHessenOptions(WireOptions):
+class BayernHessenOptions(WireOptions, AveragingOptions):
     instrument_id: Annotated[int, Field(ge=0, le=999)] | None = None
     checksum: bool = True
     dialect: Literal["generic", "fidas", "teledyne"] = "generic"
@@ -108,11 +110,22 @@ def _flags(status: str, dialect: str, normal_status: str) -> tuple[str, ...]:
 
 class BayernHessenMonitor(WireDriver, Monitor):
     OPTIONS = BayernHessenOptions
+    ADDRESS_KEY = "instrument_id"
+    ABOUT = About(
+        "Any monitor that speaks Bayern-Hessen", "9600 8N1", "makers' documents, public drivers"
+    )
     config: BayernHessenOptions
 
     @classmethod
     def channel_names(cls, options: Any) -> tuple[str, ...]:
         return tuple(options.channels)
+
+    @classmethod
+    def acceptance(cls, options: Any, flagged: list[Reading]) -> str:
+        """Makers use the status bits differently, so the raw status is what settles it."""
+        statuses = [options.normal_status, *(reading.status for reading in flagged)]
+        word = reduce(or_, (int(status.replace(" ", ""), 16) for status in statuses))
+        return f'normal_status: "{word >> 8:02X} {word & 0xFF:02X}"'
 
     def identify(self) -> Identity:
         first = next(iter(self.blocks().values()))

@@ -11,6 +11,7 @@ from instruments.capabilities import PowerSource
 from instruments.config.units import in_unit
 from instruments.driver import WireDriver, number, verify
 from instruments.errors import ReadBackError
+from instruments.evidence import About, Unconfirmed
 from instruments.options import PowerOptions, Setpoints, WireOptions
 from instruments.readings import Identity, Reading, reading
 
@@ -21,10 +22,17 @@ _TOP_OF_LOW_RANGE = 150.0
 class ChromaOptions(WireOptions, PowerOptions):
     supply: Literal["ac"] = "ac"
     frequency: Annotated[float, in_unit("Hz")] = 50.0
+    high_range_command: str = "VOLT:RANG HIGH"
 
 
 class Chroma61600(WireDriver, PowerSource):
     OPTIONS = ChromaOptions
+    ABOUT = About("Chroma 61500, 61600", "GPIB; 9600 8N1", "public drivers, one captured reply")
+    UNCONFIRMED = (
+        Unconfirmed(
+            "the command for the 300 V range", "high_range_command", "read-back", "voltage"
+        ),
+    )
     CHANNELS = PowerSource.CHANNELS
     SETTINGS = PowerSource.SETTINGS
     config: ChromaOptions
@@ -69,12 +77,19 @@ class Chroma61600(WireDriver, PowerSource):
     def setpoints(self) -> Setpoints:
         return {"voltage": self.voltage_setpoint, "output": self.output_enabled}
 
+    def obstacle(self) -> str:
+        differs = abs((hertz := self.frequency) - self.config.frequency) > 0.01
+        return f"it is set to {hertz:g} Hz, and not to its `frequency`" if differs else ""
+
     def set_voltage(self, volts: float) -> None:
         self.write("SYST:REM")
         if volts > _TOP_OF_LOW_RANGE and self.ask("VOLT:RANG?").strip() == "LOW":
-            self.write("VOLT:RANG HIGH")  # unconfirmed, hence the read-back
+            self.write(self.config.high_range_command)
             if self.ask("VOLT:RANG?").strip() != "HIGH":
-                raise ReadBackError("the 300 V range was not selected. Select it on the panel")
+                raise ReadBackError(
+                    "the 300 V range was not selected. "
+                    "Select it on the panel, or set `high_range_command`"
+                )
         self.frequency = self.config.frequency
         verify("frequency", self.config.frequency, self.frequency, 0.01)
         self.voltage_setpoint = volts

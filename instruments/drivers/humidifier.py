@@ -8,6 +8,7 @@ from pydantic import Field
 from instruments.capabilities import Capability, ClimateSensor, FlowController, HumiditySource
 from instruments.config.units import in_unit
 from instruments.driver import Assembly, Parts
+from instruments.evidence import About
 from instruments.options import Options, Setpoints
 from instruments.readings import Reading, reading
 
@@ -26,6 +27,7 @@ class HumidifierOptions(Options):
 
 class MixingHumidifier(Assembly, HumiditySource):
     OPTIONS = HumidifierOptions
+    ABOUT = About("Two flow controllers and a probe", "those of its parts", "that of its parts")
     CHANNELS = ("humidity", "standard_flow")
     SETTINGS = HumiditySource.SETTINGS
     config: HumidifierOptions

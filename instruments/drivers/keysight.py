@@ -12,6 +12,7 @@ from instruments.config.source import refuse_at
 from instruments.config.units import Volts, in_unit
 from instruments.driver import WireDriver, number, verify
 from instruments.errors import ReplyError
+from instruments.evidence import About
 from instruments.options import PowerOptions, Setpoints, WireOptions
 from instruments.readings import Identity, Reading, reading
 from instruments.transport import Link
@@ -36,6 +37,7 @@ class KeysightOptions(WireOptions, PowerOptions):
 
 class KeysightSupply(WireDriver, PowerSource):
     OPTIONS = KeysightOptions
+    ABOUT = About("Keysight E36312A", "TCP 5025", "pymeasure's driver")
     CHANNELS = PowerSource.CHANNELS
     SETTINGS = PowerSource.SETTINGS
     config: KeysightOptions
@@ -60,6 +62,11 @@ class KeysightSupply(WireDriver, PowerSource):
 
     def setpoints(self) -> Setpoints:
         return {"voltage": number(self._output.voltage_setpoint), "output": self._is_on()}
+
+    def obstacle(self) -> str:
+        amperes = number(self._output.current_limit)
+        differs = abs(amperes - self.config.current_limit) > 0.002
+        return f"it is set to {amperes:g} A, and not to its `current_limit`" if differs else ""
 
     def set_voltage(self, volts: float) -> None:
         amperes = self.config.current_limit

@@ -7,6 +7,7 @@ from pydantic import field_validator
 from instruments.capabilities import Capability, Chamber, HumiditySource, PowerSource, kinds
 from instruments.driver import Driver
 from instruments.errors import unknown
+from instruments.evidence import About
 from instruments.options import Options, PowerOptions, Setpoints
 from instruments.readings import Identity, Reading
 
@@ -37,6 +38,7 @@ class ManualOptions(Options, PowerOptions):
 
 class Manual(Driver):
     OPTIONS = ManualOptions
+    ABOUT = About("Whatever a person sets and reads", "none", "none is needed")
 
     def __init__(self, options: ManualOptions) -> None:
         self.config = options

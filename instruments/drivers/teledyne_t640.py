@@ -4,6 +4,7 @@ from typing import Any, Literal
 
 from instruments.capabilities import Monitor
 from instruments.driver import WireDriver
+from instruments.evidence import About
 from instruments.modbus import Modbus, ModbusOptions, float_at, words
 from instruments.readings import Identity, Reading, reading
 from instruments.transport import Link
@@ -36,12 +37,11 @@ _CALIBRATION_REGISTERS = 31
 class T640Options(ModbusOptions):
     fraction: Literal["PM10", "PM2.5"] = "PM10"
     flow: Literal["sample", "total"] = "total"
-    #: Warnings that the laboratory has judged not to spoil a reading.
-    harmless: tuple[Literal["box temperature", "reset", "sample temperature"], ...] = ()
 
 
 class TeledyneT640(WireDriver, Monitor):
     OPTIONS = T640Options
+    ABOUT = About("Teledyne API T640", "TCP 502", "public drivers")
     CHANNELS = ("concentration", "sample_flow", *_OTHERS)
     TELLS_PARAMETERS = True
     config: T640Options
@@ -60,10 +60,10 @@ class TeledyneT640(WireDriver, Monitor):
         return Identity(f"Teledyne T640, {self.config.fraction}")
 
     def measure(self) -> list[Reading]:
-        modbus, harmless = self._modbus, self.config.harmless
+        modbus = self._modbus
         registers = modbus.input_registers(_FIRST, _LAST - _FIRST + 1)
         inputs = modbus.discrete_inputs(0, 8)
-        flags = tuple(n for bit, n in _WARNINGS.items() if inputs[bit] and n not in harmless)
+        flags = tuple(name for bit, name in _WARNINGS.items() if inputs[bit])
         if modbus.coils(_MAINTENANCE_COIL, 1)[0]:
             flags += ("maintenance",)
         status = f"{sum(on << bit for bit, on in enumerate(inputs)):02X}"

@@ -9,6 +9,7 @@ from instruments.capabilities import ClimateSensor
 from instruments.config import units
 from instruments.driver import WireDriver, number
 from instruments.errors import ReplyError
+from instruments.evidence import About
 from instruments.options import WireOptions
 from instruments.readings import QUANTITIES, Identity, Reading, reading
 
@@ -30,6 +31,8 @@ class VaisalaOptions(WireOptions):
 
 class Vaisala(WireDriver, ClimateSensor):
     OPTIONS = VaisalaOptions
+    ADDRESS_KEY = "poll_address"
+    ABOUT = About("Vaisala HMT330, PTU300", "4800 7E1", "the manual, public drivers")
     TERMINATION = "\r"
     config: VaisalaOptions
 

@@ -5,6 +5,7 @@ from typing import Any
 from instruments.capabilities import Chamber
 from instruments.driver import WireDriver, number, verify
 from instruments.errors import ReplyError
+from instruments.evidence import About, Unconfirmed
 from instruments.options import Setpoints, WireOptions
 from instruments.readings import Identity, Reading, reading
 
@@ -29,6 +30,15 @@ class WeissOptions(WireOptions):
 
 class WeissSimServ(WireDriver, Chamber):
     OPTIONS = WeissOptions
+    ABOUT = About("Weiss and Vötsch, SimServ", "TCP 2049", "public drivers")
+    UNCONFIRMED = (
+        Unconfirmed(
+            "the digital output for humidity",
+            "humidity_output",
+            "read-back, and the humidity that follows",
+            "humidity_control",
+        ),
+    )
     TERMINATION = "\r"
     config: WeissOptions
 
@@ -66,6 +76,11 @@ class WeissSimServ(WireDriver, Chamber):
             held["humidity"] = self._value(11002, _HUMIDITY)
             held["humidity_control"] = bool(self._value(14003, self.config.humidity_output))
         return held
+
+    def obstacle(self) -> str:
+        if self._value(19210):
+            return "it is running a program"
+        return "" if self._value(14003, self.config.start_output) else "it is stopped"
 
     def set_temperature(self, celsius: float) -> None:
         if self._value(19210):  # a running program would overwrite the set-point

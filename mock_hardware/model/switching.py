@@ -50,3 +50,15 @@ class Relays(Device):
         for fitting, number in self.options.get("valves", {}).items():
             if number == relay:
                 self.world.fit(fitting, on)
+
+
+class NamedValves(Device):
+    """Valves on anything but a relay module, each set by its name."""
+
+    def reboot(self) -> None:
+        for name in self.state:
+            self.set_by_hand(name, False)
+
+    def set_by_hand(self, setting: str, value: float, over: float = 0.0) -> None:
+        self.state[setting] = bool(value)
+        self.world.fit(setting, bool(value))

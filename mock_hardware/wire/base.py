@@ -1,14 +1,21 @@
 """What a server needs of a protocol."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from typing import Any, ClassVar
 
 from mock_hardware.model.device import Device
+
+_LAST_BYTES = {"CR": b"\r", "LF": b"\n", "CRLF": b"\n"}
 
 
 class Wire(ABC):
     #: Whether `corrupt` is possible.
     HAS_CHECKSUM: ClassVar[bool] = False
+
+    @classmethod
+    def has_checksum(cls, options: Mapping[str, Any]) -> bool:
+        return cls.HAS_CHECKSUM
 
     def __init__(self, device: Any) -> None:
         self.device = device
@@ -44,7 +51,9 @@ class LineWire(Wire):
     REPLY_END: ClassVar[str] = "\r"
 
     def request_length(self, data: bytes) -> int:
-        return data.find(self.REQUEST_END) + 1
+        # It is set up to expect what the bench file says.
+        terminator = self.device.options.get("terminator")
+        return data.find(_LAST_BYTES.get(terminator, self.REQUEST_END)) + 1
 
     def reply(self, request: bytes) -> bytes:
         answer = self.answer(request.decode("latin-1").strip("\r\n"))

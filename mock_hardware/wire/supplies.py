@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from contextlib import suppress
+from typing import ClassVar
 
 from mock_hardware.model.switching import Supply
 from mock_hardware.wire.base import LineWire
@@ -77,3 +78,47 @@ class KeysightWire(ScpiWire):
 
     def _is_ours(self, channel: str) -> bool:
         return channel.strip() == f"(@{self.device.options['channel']})"
+
+
+class PcrWire(ScpiWire):
+    """Kikusui PCR-MA and Keysight AC6800. The range changes only while the output is off."""
+
+    HEADERS: ClassVar[dict[str, str]] = {"VOLT": "voltage", "FREQ": "hertz", "OUTP": "output"}
+    MEASURE, HIGH_RANGE = "MEAS:VOLT:AC", ("VOLT:RANG", "310")
+    IDENTITY = "KIKUSUI,PCR500MA,{},1.00"
+    TOP_OF_LOW_RANGE = 157.5
+
+    def query(self, header: str, argument: str) -> str | None:
+        if header == "*IDN":
+            return self.IDENTITY.format(self.device.serial)
+        if header == self.MEASURE:
+            return f"{self.device.shown()['voltage']:+.5E}"
+        if not (name := self.HEADERS.get(header)):
+            return None
+        value = self.device.state[name]
+        return str(int(value)) if name == "output" else f"{value:+.5E}"
+
+    def command(self, header: str, argument: str) -> None:
+        state, name = self.device.state, self.HEADERS.get(header)
+        top = self.TOP_OF_LOW_RANGE * (1 if state["range"] == "LOW" else 2)
+        if (header, argument) == self.HIGH_RANGE and not state["output"]:
+            state["range"] = "HIGH"
+        elif name == "output" and argument in ("0", "1", "OFF", "ON"):
+            state["output"] = argument in ("1", "ON")
+        elif name == "hertz" or (name == "voltage" and float(argument) <= top):
+            state[name] = float(argument)
+
+
+class Ac6800Wire(PcrWire):
+    IDENTITY = "Keysight,AC6801B,{},A.01.00"
+
+
+class AsrWire(PcrWire):
+    HEADERS: ClassVar[dict[str, str]] = {
+        "VOLTAGE": "voltage",
+        "FREQUENCY": "hertz",
+        "OUTPUT:STATE": "output",
+    }
+    MEASURE, HIGH_RANGE = "MEASURE:VOLTAGE", ("VOLTAGE:RANGE", "1")
+    IDENTITY = "GW-INSTEK,ASR-3200,{},1.10"
+    TOP_OF_LOW_RANGE = 175.0

@@ -58,7 +58,7 @@ class Scenario:
                 raise source.error(("truth", role), unknown("role", role, stand_ins))
             truths[role] = _truth(source, ("truth", role), stand_ins[role], data or {})
         faults = tuple(
-            _fault(source, ("faults", index), fault, stand_ins)
+            _fault(source, ("faults", index), fault, stand_ins, bench)
             for index, fault in enumerate(keys.faults)
         )
         return cls(source, truths, faults, keys.answers_prompts, keys.speed)
@@ -71,6 +71,9 @@ def _stand_in(bench: BenchFile, role: str) -> StandIn:
     except KeyError:
         cause = f"the driver {options.driver} has no simulator. Rehearse with {role} as `manual`"
         raise bench.source.error(("roles", role, "driver"), cause) from None
+    except (ImportError, AttributeError, TypeError, ValueError) as error:
+        cause = f"the simulator of the plug-in {options.driver} cannot be loaded: {error}"
+        raise bench.source.error(("roles", role, "driver"), cause) from error
 
 
 def _truth(source: Source, place: Place, device: StandIn, data: Mapping[str, Any]) -> Truth:
@@ -82,7 +85,11 @@ def _truth(source: Source, place: Place, device: StandIn, data: Mapping[str, Any
 
 
 def _fault(
-    source: Source, place: Place, keys: FaultKeys, stand_ins: Mapping[str, StandIn]
+    source: Source,
+    place: Place,
+    keys: FaultKeys,
+    stand_ins: Mapping[str, StandIn],
+    bench: BenchFile,
 ) -> Fault:
     if keys.role not in stand_ins:
         raise source.error((*place, "role"), unknown("role", keys.role, stand_ins))
@@ -93,7 +100,8 @@ def _fault(
         raise source.error(place, "a fault of the kind `change` needs `truth`, and no other does")
     if kind is not FaultKind.CHANGE and not wire:
         raise source.error((*place, "kind"), f"{keys.role} has no connection that could fail")
-    if kind is FaultKind.BAD_CHECKSUM and wire and not wire.HAS_CHECKSUM:
+    options = bench.roles[keys.role].options.model_dump()
+    if kind is FaultKind.BAD_CHECKSUM and wire and not wire.has_checksum(options):
         cause = f"the protocol of {keys.role} has no checksum. Use `garbled`"
         raise source.error((*place, "kind"), cause)
     truth = _truth(source, (*place, "truth"), stand_ins[keys.role], keys.truth)

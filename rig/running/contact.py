@@ -6,10 +6,12 @@ from dataclasses import astuple, dataclass
 from instruments.bench import Bench
 from instruments.capabilities import Monitor
 from instruments.config.units import amount
+from instruments.diagnosis import diagnose, flag_advice
 from instruments.errors import InputError, InstrumentError, SwappedError
 from instruments.readings import SWITCH, Identity, Reading
 from rig.files.job import Job
 from rig.reports.model import Table
+from rig.running.fitness import refuse_short_steps
 from rig.running.stage import Stage
 
 
@@ -27,6 +29,8 @@ class Contact:
     identity: Identity | None = None
     readings: Sequence[Reading] = ()
     error: InstrumentError | None = None
+    #: What to try about the error, or about flags on the readings.
+    advice: str = ""
 
     def document(self) -> dict[str, object]:
         readings = [reading._asdict() for reading in self.readings]
@@ -38,7 +42,7 @@ def contacts_table(contacts: Iterable[Contact], caption: str) -> Table:
         (
             found.role,
             ", ".join(filter(None, astuple(found.identity))) if found.identity else "NO ANSWER",
-            "\n".join(map(_worded, found.readings)),
+            "FAILED" if found.error else "\n".join(map(_worded, found.readings)),
         )
         for found in contacts
     ]
@@ -61,9 +65,12 @@ def contact(bench: Bench, roles: Iterable[str], read: bool = False) -> list[Cont
             identity = role.identify()
             # Measuring an assembly would regulate its parts.
             readings = role.measure() if read and not role.spec.parts else []
-            contacts.append(Contact(name, identity, readings))
+            flagged = [found for found in readings if found.flags and found.value is not None]
+            advice = flag_advice(role.spec, flagged) if flagged else ""
+            contacts.append(Contact(name, identity, readings, advice=advice))
         except InstrumentError as error:
-            contacts.append(Contact(name, error=error))
+            advice = diagnose(role.spec, error, role.trace.last if role.trace else None)
+            contacts.append(Contact(name, role.identity, error=error, advice=advice))
     return contacts
 
 
@@ -74,6 +81,11 @@ def identify(job: Job, stage: Stage, resuming: bool) -> None:
     goes on without anything, since its time passes, and a fault ends, only while it runs.
     """
     roles = job.bench.roles
+    if not resuming:
+        try:
+            refuse_short_steps(job.bench, job.sequence)
+        except InputError as error:  # like a swap, it is nothing that waiting would mend
+            raise NotReady(str(error), swapped=True) from error
     dispensable = [name for name in roles if job.scenario or roles[name].provides(Monitor)]
     errors = [
         found.error

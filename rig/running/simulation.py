@@ -6,6 +6,7 @@ from typing import Any
 
 from instruments.config.bench_file import BenchFile
 from instruments.errors import InstrumentError
+from instruments.options import unit_of
 from instruments.ports import Address
 from instruments.transport import Link
 from mock_hardware.faults import FaultKind
@@ -51,7 +52,8 @@ def laboratory_for(
     setups = []
     for name, role in bench.roles.items():
         timeout = {"timeout": rehearsal_timeout(scenario, name)} if rehearsal else {}
-        setups.append(Setup(name, role.options.model_dump() | timeout, usage[name]))
+        units = {"model_units": {key: unit_of(key) for key in (*role.channels, *role.settings)}}
+        setups.append(Setup(name, role.options.model_dump() | timeout | units, usage[name]))
     return Laboratory(setups, now, scenario.truths, scenario.faults, seed)
 
 

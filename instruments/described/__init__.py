@@ -1,0 +1,1 @@
+"""Drivers without code: the bench file describes the instrument."""
