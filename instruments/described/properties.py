@@ -17,6 +17,7 @@ from instruments.errors import InstrumentError, ReplyError, unknown
 from instruments.evidence import About
 from instruments.options import unit_of
 from instruments.readings import SWITCH, Identity
+from instruments.screened import Screened
 from instruments.transport import Link
 
 #: Public names only, so that a bench file reaches nothing but the instrument.
@@ -131,7 +132,8 @@ class PropertyInstrument(Described):
 
     def _owner(self, path: str) -> tuple[Any, str]:
         if self._instrument is None:
-            self._instrument = _instrument_class(self.config.instrument)(self.link)  # type: ignore[call-arg]
+            kind: Any = _instrument_class(self.config.instrument)
+            self._instrument = kind(Screened(self.link))
         *steps, name = path.split(".")
         owner = reduce(getattr, steps, self._instrument)
         # Setting anything else would make a plain attribute, which reads back perfectly.

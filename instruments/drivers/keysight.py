@@ -15,6 +15,7 @@ from instruments.errors import ReplyError
 from instruments.evidence import About
 from instruments.options import PowerOptions, Setpoints, WireOptions
 from instruments.readings import Identity, Reading, reading
+from instruments.screened import Screened
 from instruments.transport import Link
 
 _MOST_VOLTS = {1: 6.0, 2: 25.0, 3: 25.0}
@@ -44,7 +45,7 @@ class KeysightSupply(WireDriver, PowerSource):
 
     def __init__(self, link: Link, options: KeysightOptions) -> None:
         super().__init__(link, options)
-        self._output: Any = getattr(KeysightE36312A(link), f"ch_{options.channel}")
+        self._output: Any = getattr(KeysightE36312A(Screened(link)), f"ch_{options.channel}")
 
     @classmethod
     def ranges(cls, options: Any) -> Mapping[str, tuple[float, float]]:

@@ -56,3 +56,13 @@ class Scripted:
                     replies = self.script[request]
                     reply = replies.pop(0) if len(replies) > 1 else replies[0]
                     reply(connection) if callable(reply) else connection.sendall(reply)
+
+
+def modbus_script(exchanges, unit=1):
+    """Requests and replies in hex, from the function code on, under the first transactions."""
+
+    def frame(transaction, text):
+        body = bytes([unit]) + bytes.fromhex(text)
+        return transaction.to_bytes(2) + len(body).to_bytes(4) + body
+
+    return {frame(n, q): frame(n, reply) for n in range(1, 60) for q, reply in exchanges.items()}

@@ -1,0 +1,236 @@
+"""What each capability promises, asked of every driver that claims it, behind its simulator.
+
+Expected values are the simulator's planted truth.
+"""
+
+import copy
+
+import pytest
+
+from instruments.capabilities import kinds
+from instruments.catalogue import DRIVERS
+from instruments.readings import QUANTITIES, SWITCH
+from instruments.replay import replay
+from tests.support.equipment import EXAMPLES, live
+
+CONTRACTS = {}
+HOUR = 3600
+
+
+def contract(*names, truth="", **roles):
+    """Registers the check of these capabilities, with what to plant and further roles."""
+
+    def register(check):
+        CONTRACTS.update(dict.fromkeys(names, (check, f"truth: {{it: {{{truth}}}}}", roles)))
+        return check
+
+    return register
+
+
+def near(value, tolerance):
+    return pytest.approx(value, abs=tolerance)
+
+
+@contract("climate_sensor", truth="temperature_error_k: -25.5, humidity_error_percent: 7")
+def reads_the_air(it):
+    assert (it.value("temperature"), it.value("humidity")) == (near(-4.5, 0.2), near(47, 0.5))
+    if "pressure" in it.role.spec.channels:
+        assert it.value("pressure") == near(1002, 0.3)
+
+
+@contract("humidifier")
+def reaches_a_humidity(it):
+    if "temperature" in it.role.spec.settings:
+        it.role.set("temperature", 20)
+    it.role.set("humidity", 70)
+    it.role.set("humidity_control", True)
+    for _ in range(60):
+        it.wait(60)
+        shown = it.value("humidity")
+    assert (shown, it.device.humidity) == (near(70, 1), near(70, 1))
+    it.role.set("humidity_control", False)
+    it.wait(HOUR)
+    assert it.device.humidity == near(40, 0.1)
+
+
+@contract("chamber")
+def starts_and_reaches_a_temperature(it):
+    for celsius in (4.5, 40):
+        it.role.set("temperature", celsius)
+        it.wait(2 * HOUR)
+        assert (it.value("temperature"), it.device.celsius) == (near(celsius, 0.3),) * 2
+
+
+@contract("power_source")
+def feeds_and_cuts(it):
+    it.device.reboot()  # output off, low range, 60 Hz
+    for share in (1.1, 0.85):
+        volts = share * it.role.spec.options.nominal_voltage
+        it.role.set("voltage", volts)
+        it.role.set("output", True)
+        assert (it.device.volts, it.value("voltage")) == (near(volts, 0.06), near(volts, 0.3))
+    it.role.set("output", False)
+    assert it.device.volts == it.value("voltage") == 0
+
+
+@contract("flow_meter", ams="manual")
+def tells_standard_from_volumetric(it):
+    if it.role.spec.settings:
+        it.role.set("standard_flow", 15)
+        it.wait(60)
+        standard, celsius, hpa = 15, 21, 1002
+    else:
+        it.world.fit("ams.flow_meter", it.role.name)
+        # 16.67 l/min and 0.3 % at 21 °C and 1002 hPa. The meter is 3 K warmer, and 1.5 hPa lower.
+        standard, celsius, hpa = 16.72 * 273.15 / 294.15 * 1002 / 1013.25, 24, 1000.5
+    expected = {
+        "standard_flow": pytest.approx(standard, rel=0.004),
+        "volumetric_flow": pytest.approx(
+            standard * (celsius + 273.15) / 273.15 * 1013.25 / hpa, rel=0.004
+        ),
+        "temperature": near(celsius, 0.2),
+        "pressure": near(hpa, 0.3),
+    }
+    if it.role.spec.options.driver.startswith("bronkhorst"):  # it has no barometer
+        del expected["pressure"], expected["volumetric_flow"]
+    assert {name: reading.value for name, reading in it.read().items()} == expected
+
+
+@contract("flow_controller")
+def delivers_a_standard_flow(it):
+    for flow in (12.5, 0):
+        it.role.set("standard_flow", flow)
+        it.wait(60)
+        assert it.device.state["flow"] == near(flow, 0.002)
+        assert it.role.setpoints() == {"standard_flow": near(flow, 0.002)}
+
+
+@contract("valves")
+def switches_one_valve_alone(it):
+    for valve in it.role.spec.settings:
+        it.role.set(valve, True)
+        assert set(it.world.fittings) == {valve}
+        assert [name for name, reading in it.read().items() if reading.value] == [valve]
+        it.role.set(valve, False)
+
+
+@contract("monitor", truth="zero_offset_ugm3: -20, noise_ugm3: 0, zero_wander_ugm3: 0")
+def reads_a_negative_mass_and_flags_its_warm_up(it):
+    it.wait(3 * HOUR)
+    assert it.value("concentration") == near(12 - 20, 0.06)
+    for channel, truth in (
+        ("sample_flow", 16.67),
+        ("ambient_temperature", 21),
+        ("ambient_pressure", 1002),
+    ):
+        if channel in it.role.spec.channels:
+            assert it.value(channel) == near(truth, 0.4)
+    it.wait(HOUR - 300)
+    it.device.reboot()
+    it.wait(300)
+    assert it.read()["concentration"].flags
+
+
+@contract("sizer")
+def counts_spheres_at_their_size(it):
+    it.world.fit(f"{it.role.name}.spheres", 3.0)
+    it.role.call(lambda sizer: sizer.start_sample(20), idempotent=True)
+    it.wait(20)
+    sample = it.role.call(lambda sizer: sizer.end_sample(), idempotent=True)
+    _, size = max(zip(sample.counts, it.role.driver.DIAMETERS, strict=True))
+    # Spheres of 1.05 g/cm³ settle like water of 3.08 µm, and it shows 1.5 % too much.
+    assert (size, sample.seconds, sample.flags) == (pytest.approx(3.12, rel=0.04), 20, ())
+
+
+@contract("aerosol_generator")
+def starts_and_stops_its_parts(it):
+    def running():
+        states = [device.state for device in it.world.devices.values()]
+        return any(state.get("powder_feed") or state.get("state") == "I" for state in states)
+
+    if "particle_size" in it.role.spec.settings:
+        it.role.set("particle_size", 5)
+    for on in (True, False):
+        it.role.set("aerosol", on)
+        assert running() == on
+
+
+def follows(channel, switch, value):
+    def check(it):
+        it.role.set(channel, value)
+        if switch:
+            it.role.set(switch, True)
+        assert it.value(channel) == pytest.approx(
+            value, rel=0.04 if channel == "wind_speed" else 1e-3
+        )
+
+    return check
+
+
+def switches(setting):
+    def check(it):
+        for on in (True, False):
+            it.role.set(setting, on)
+            assert it.device.state[setting] == it.role.setpoints()[setting] == on
+
+    return check
+
+
+contract("monodisperse_generator")(follows("particle_size", "aerosol", 5))
+contract("syringe_pump")(follows("liquid_feed", "pumping", 0.14))
+contract("oscillator")(follows("frequency", "vibration", 61_000))
+contract("wind_tunnel")(follows("wind_speed", None, 1))
+contract("powder_feed")(switches("powder_feed"))
+contract("sampler_valve")(switches("sampler_line"))
+contract("turntable")(switches("rotation"))
+
+
+@contract("balance", truth="noise_ug: 500")
+def weighs_in_milligrams(it):
+    weight = it.role.call(lambda balance: balance.weigh(), idempotent=True)
+    assert weight == near(it.device.sense()["mass"], 0.001) != near(0, 0.01)
+
+
+CLAIMS = [
+    (kind, name)
+    for kind, capability in sorted(kinds().items())
+    for name, example in EXAMPLES.items()
+    if example.spec.provides(capability)
+]
+WIRED = [name for name, example in EXAMPLES.items() if example.spec.resource]
+
+
+def test_no_driver_and_no_capability_is_left_out():
+    built_in = DRIVERS.keys() - DRIVERS.origins.keys() - {"manual"}
+    assert {example.spec.options.driver for example in EXAMPLES.values()} == built_in
+    assert set(CONTRACTS) == {kind for kind, _ in CLAIMS} == set(kinds())
+
+
+@pytest.mark.parametrize(("kind", "name"), CLAIMS)
+def test_contract(kind, name):
+    check, scenario, roles = CONTRACTS[kind]
+    with live(EXAMPLES[name], scenario, **roles) as it:
+        check(it)
+
+
+@pytest.mark.parametrize("name", WIRED)
+def test_reading_changes_nothing_and_its_trace_replays(name):
+    def state(device):
+        passing = ("shown", "returns", "in_menu", "rows", "file", "alarm")  # an alarm is told once
+        return {key: copy.copy(v) for key, v in device.state.items() if key not in passing}
+
+    with live(EXAMPLES[name]) as it:
+        before = state(it.device)
+        it.role.keep_hands_off()
+        assert it.role.identify().model
+        units = {channel: reading.unit for channel, reading in it.read().items()}
+        it.role.setpoints()
+        assert state(it.device) == before
+        spec = it.role.spec
+        assert {c: QUANTITIES[c].unit for c in spec.channels}.items() <= units.items()
+        assert {unit for c, unit in units.items() if c not in spec.channels} <= {SWITCH}
+        assert bool(spec.safe) == bool(spec.settings)
+        assert not any(result.problem for result in it.bench.make_safe())
+        replayed = list(replay(it.role.trace.recent()))
+    assert replayed
+    assert all(call.is_same for call in replayed)
