@@ -15,6 +15,7 @@ from instruments.config.units import Celsius, in_unit
 from instruments.driver import WireDriver, verify
 from instruments.drivers.manual import Manual, ManualOptions
 from instruments.errors import unknown
+from instruments.gas.capabilities import AnalyserOptions
 from instruments.options import Setpoints, WireOptions, unit_of
 from instruments.readings import (
     QUANTITIES,
@@ -25,6 +26,8 @@ from instruments.readings import (
     reading,
 )
 from instruments.transport import Link
+
+_FRACTIONS = {"ppb": "nmol/mol", "ppm": "umol/mol"}
 
 
 class Scaled(Section):
@@ -63,7 +66,7 @@ class Scaling:
             raise ValueError(f"give its 'unit', such as {units.shown(target)}")
         if not keys.scale:
             raise ValueError("'scale' cannot be 0")
-        gain, zero = units.converter(keys.unit, target)
+        gain, zero = units.converter(_FRACTIONS.get(keys.unit, keys.unit), target)
         if name == "standard_flow":
             if keys.standard_temperature is None:
                 raise ValueError("give the 'standard_temperature' that it refers to")
@@ -80,7 +83,7 @@ class Scaling:
         return float(f"{(value - self.zero) / self.gain:.12g}")
 
 
-class DescribedOptions(WireOptions, ManualOptions, AveragingOptions):
+class DescribedOptions(WireOptions, ManualOptions, AveragingOptions, AnalyserOptions):
     """Subclasses narrow `channels`, and add `settings` if the instrument can be set."""
 
     channels: Mapping[str, Scaled] = Field(default_factory=dict)

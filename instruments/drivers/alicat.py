@@ -134,6 +134,8 @@ class AlicatMeter(WireDriver, FlowMeter):
         if self._version >= (10, 5):
             celsius = self._reference("DCFRT S", "temperature")
             hpa = self._reference("DCFRP S", "pressure")
+        if not (-100 < celsius < 200 and 100 < hpa < 10_000):
+            raise ReplyError(f"{celsius:g} °C and {hpa:g} hPa are no standard conditions")
         return STANDARD_KELVIN / (celsius + 273.15) * hpa / STANDARD_HPA
 
     def _reference(self, command: str, channel: str) -> float:

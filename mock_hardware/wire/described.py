@@ -50,7 +50,8 @@ class Numbers:
 
     @property
     def is_unwell(self) -> bool:
-        return bool(getattr(self._device, "is_warming_up", False))
+        device = self._device
+        return bool(getattr(device, "is_warming_up", 0) or getattr(device.truth, "alarm", 0))
 
     def channels(self) -> dict[str, float]:
         """A channel that the model does not have is `missing`, or else not a number."""

@@ -122,17 +122,23 @@ def _exercise(role: "Role", agreed: bool, operator: str | None) -> "Exercised":
 @app.command()
 def drivers(
     name: Annotated[str | None, typer.Argument(help="Show this one's bench keys.")] = None,
+    markdown: Annotated[bool, typer.Option("--markdown", help="As the manual has it.")] = False,
     as_json: Json = False,
 ) -> None:
     """List the drivers that a bench file can name, or one's keys."""
     from instruments.catalogue import DRIVERS
     from procedures.catalogue import PROCEDURES
-    from rig.running.driver_list import drivers_table, keys_of, listed
+    from rig.running.driver_list import as_markdown, drivers_table, keys_of, listed
 
     if name is not None and name not in DRIVERS:
         raise InputError(unknown("driver", name, DRIVERS))
     if name is None:
-        output.print_json(listed()) if as_json else output.show([drivers_table(listed())])
+        if as_json:
+            output.print_json(listed())
+        elif markdown:
+            output.say(as_markdown(drivers_table(listed())))
+        else:
+            output.show([drivers_table(listed())])
         output.tell("No driver of airrig's has met hardware. Begin with `airrig check`.")
         for problem in (*DRIVERS.problems, *PROCEDURES.problems):
             output.tell(problem, "yellow")

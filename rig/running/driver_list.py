@@ -47,11 +47,18 @@ def drivers_table(drivers: list[Listed]) -> Table:
             found.instruments + (f" (plug-in: {found.plug_in})" if found.plug_in else ""),
             ", ".join(found.capabilities),
             found.connection,
-            "; ".join([found.evidence, *(f"unconfirmed: {key}" for key in found.unconfirmed)]),
+            found.evidence
+            + "; unconfirmed: " * bool(found.unconfirmed)
+            + ", ".join(found.unconfirmed),
         )
         for found in drivers
     ]
     return Table("", ("Driver", "Instruments", "Capabilities", "Connection", "Evidence"), rows)
+
+
+def as_markdown(table: Table) -> str:
+    rows = [f"| `{name}` | {' | '.join(map(str, cells))} |" for name, *cells in table.rows]
+    return "\n".join([f"| {' | '.join(table.header)} |", "|---" * len(table.header) + "|", *rows])
 
 
 def keys_of(options: type[BaseModel]) -> list[dict[str, object]]:
@@ -69,7 +76,7 @@ def keys_of(options: type[BaseModel]) -> list[dict[str, object]]:
 
 def _capabilities(driver: type[Driver]) -> list[str]:
     found = sorted(name for name, kind in kinds().items() if issubclass(driver, kind))
-    return found or ["by its `kind`" if "kind" in driver.OPTIONS.model_fields else "by its keys"]
+    return found or ["its kind" if "kind" in driver.OPTIONS.model_fields else "those of its keys"]
 
 
 def _choices(annotation: Any) -> list[str]:

@@ -191,6 +191,45 @@ def weighs_in_milligrams(it):
     assert weight == near(it.device.sense()["mass"], 0.001) != near(0, 0.01)
 
 
+@contract(
+    *(f"{gas}_analyser" for gas in ("gas", "nox", "o3", "so2", "co")),
+    truth="gain_error_percent: 2, noise_nmol: 0, position: 0",
+    source={"driver": "manual", "kind": "gas_source"},
+)
+def reads_each_gas_in_its_unit(it):
+    it.world.devices["source"].state["line"] = {
+        "no": 100,
+        "no2": 50,
+        "o3": 70,
+        "so2": 30,
+        "co": 4e3,
+    }
+    expected = {"no": 102, "no2": 51, "nox": 153, "o3": 71.4, "so2": 30.6, "co": 4.08}
+    for channel in it.role.spec.channels:
+        assert it.value(channel) == pytest.approx(expected[channel], rel=1e-3)
+    it.device.truth = it.device.truth.model_copy(update={"alarm": True})
+    assert all(reading.flags for reading in it.read().values())
+
+
+@contract("gas_source")
+def titrates_and_stands_by(it):
+    for setting, value in (("target_no", 200), ("target_o3", 80), ("gas_output", True)):
+        it.role.set(setting, value)
+    it.wait(HOUR)
+    assert it.device.state["line"] == pytest.approx({"no": 120, "no2": 80}, abs=0.5)
+    assert (it.value("dosed_no"), it.value("dosed_o3")) == (near(200, 1), near(80, 1))
+    it.role.set("gas_output", False)
+    it.wait(HOUR)
+    assert not it.device.state["line"]
+    assert it.read()["dosed_no"].flags
+
+
+@contract("ozone_source")
+def makes_ozone(it):
+    it.role.set("ozone", 150)
+    assert (it.device.delivered, it.value("o3")) == (150, near(150, 1))
+
+
 CLAIMS = [
     (kind, name)
     for kind, capability in sorted(kinds().items())

@@ -171,11 +171,13 @@ MASS = "channels: {concentration: {at: 0, type: int16, unit: ug/m3}}"
         (f"driver: modbus, kind: balance, {MASS}", "does more than"),
         (f"driver: modbus, kind: monitor, {MASS.replace('type: int16,', '')}", "needs a 'type'"),
         (
-            f"driver: modbus, kind: monitor, {MASS.replace('concentration', 'standard_flow').replace('ug/m3', 'lpm')}",
+            "driver: modbus, kind: monitor, "
+            "channels: {standard_flow: {at: 0, type: int16, unit: lpm}}",
             "standard_temperature",
         ),
         (
-            f"driver: modbus, kind: monitor, {MASS}, settings: {{voltage: {{at: 1, type: int16, unit: V}}}}",
+            f"driver: modbus, kind: monitor, {MASS}, "
+            "settings: {voltage: {at: 1, type: int16, unit: V}}",
             "under 'safe'",
         ),
         (BOUND % "id" + ", instrument: keysight.KeysightE3631", "Did you mean 'KeysightE3631"),

@@ -80,7 +80,8 @@ def test_a_latched_warning_is_pointed_out_with_the_key_that_settles_it(airrig, s
 
 def test_a_makers_own_normal_status_is_pointed_out(airrig, scripted):
     server = scripted({b"\x02DA\r": b"\x02MD01 001 +1500+01 82 00 001 000000 \r"})
-    keys = "driver: bayern-hessen, checksum: false, channels: {concentration: {address: 1, unit: ug/m3}}"
+    keys = "driver: bayern-hessen, checksum: false, "
+    keys += "channels: {concentration: {address: 1, unit: ug/m3}}"
     write_bench(server.resource, keys)
     assert '`normal_status: "82 00"`' in airrig(CHECK).err
     write_bench(server.resource, keys + ', normal_status: "82 00"')

@@ -57,3 +57,20 @@ roles:
     {driver: vibrating-orifice, pump: pump, oscillator: oscillator, liquid_feed: 0.14 ml/min,
      frequency: 60 kHz, density: 0.89 kg/l}
   balance: {driver: mt-sics, resource: "ASRL9::INSTR"}
+  text_analyser:
+    driver: ascii
+    kind: co_analyser
+    resource: ASRL10::INSTR
+    queries: {READ: "CO {co} ppb {status}"}
+    normal_status: OK
+    channels: {co: {unit: ppb}}
+  t700:
+    driver: teledyne-t700
+    resource: TCPIP::t700.invalid::3000::SOCKET
+    <<: &supply
+      total_flow: 5 l/min
+      diluent: air
+      controllers: {air: {full_scale: 10 l/min}, gas: {full_scale: 100 ml/min}}
+      ozone: {range: [20 ppb, 1000 ppb], u: 1 %}
+      cylinders:
+        NO-1: {gas: NO, value: 50 ppm, uncertainty: 1 %, expires: 2099-12-31, through: gas}
