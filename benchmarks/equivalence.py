@@ -72,7 +72,7 @@ def main():
         growth = 0.0
         if years:
             long = write(Path(folder, "c"), 365 * years)
-            growth = cpu_seconds(lambda: evaluate(long), 1) / year
+            growth = cpu_seconds(lambda: evaluate(long), 2) / year
             print(f"{years} years: {growth:.1f} times one year (at most {1.2 * years:g})")
     return int(max(year, other) > 3 * baseline or growth > 1.2 * years)
 

@@ -72,20 +72,29 @@ def tally(
     first, last = (int((middles[at] - day_start) // DAY) for at in (0, -1))
     starts = np.searchsorted(middles, np.arange(first, last + 2) * float(DAY) + day_start)
     filled = np.flatnonzero(np.diff(starts))
+    valid = (series.flags == Flag.VALID.value) & ~np.isnan(values)
     # Where values come faster than usual, each stands for less time.
-    gaps = np.diff(series.middles, append=np.inf)
-    seconds = np.where(gaps < 0.8 * series.interval, gaps, series.interval)
-    valid = (series.flags == Flag.VALID) & ~np.isnan(values)
-    weights = {
-        "count": valid,
-        "integral": np.where(valid, values * seconds, 0.0),
-        "valid": valid * seconds,
-        "scheduled": (series.flags == Flag.SCHEDULED) * seconds,
-        "suspect": (series.flags == Flag.SUSPECT) * seconds,
-        "too_negative": valid & (values < -detection_limit),
-        "over_range": valid & (values > limits.HOURLY_RANGE.value),
+    seconds = np.full(len(values), float(series.interval))
+    gaps = middles[1:] - middles[:-1]
+    np.copyto(seconds[:-1], gaps, where=gaps < 0.8 * series.interval)
+
+    def per_day(chosen: NDArray[np.bool_], weights: Floats | None = None) -> Floats:
+        """For what is rare."""
+        at = np.flatnonzero(chosen)
+        day = np.searchsorted(starts[filled], at, side="right") - 1
+        return np.bincount(day, None if weights is None else weights[at], len(filled)).astype(float)
+
+    sums = {
+        "count": np.diff(starts)[filled] - per_day(~valid),
+        "scheduled": per_day(series.flags == Flag.SCHEDULED.value, seconds),
+        "suspect": per_day(series.flags == Flag.SUSPECT.value, seconds),
+        "too_negative": per_day(valid & (values < -detection_limit)),
+        "over_range": per_day(valid & (values > limits.HOURLY_RANGE.value)),
     }
-    sums = {name: np.add.reduceat(x, starts[filled], dtype=float) for name, x in weights.items()}
+    seconds[~valid] = 0.0
+    sums["valid"] = np.add.reduceat(seconds, starts[filled])
+    np.multiply(seconds, values, out=seconds, where=valid)
+    sums["integral"] = np.add.reduceat(seconds, starts[filled])
     return pd.DataFrame(sums, index=filled + first)
 
 

@@ -15,6 +15,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_SAME_IN_LATIN_1 = bytes([*range(0x80), *range(0xA0, 0x100)])
 
 
 def read_bytes(path: Path, most: int) -> bytes:
@@ -37,6 +38,8 @@ def encoding_of(data: bytes) -> str:
     head = data[:400]
     if head.count(0) > len(head) / 4:
         return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    if data.isascii():
+        return "utf-8"
     try:
         data.decode("utf-8")
     except UnicodeDecodeError:
@@ -46,7 +49,7 @@ def encoding_of(data: bytes) -> str:
 
 def _code_page(data: bytes) -> str:
     """A table has too few letters to tell code pages apart, unless it rules Windows-1252 out."""
-    start = data[: 2**18]
+    start = data[: 2**16]
     text = start.decode("utf-8", "replace")
     if len(re.findall("[\xa0-\u017f]", text)) > text.count("\ufffd"):
         return "utf-8"  # with a stray byte, which `decode` will point at
@@ -63,8 +66,10 @@ def _code_page(data: bytes) -> str:
 def decode(data: bytes, name: str, encoding: str | None = None) -> str:
     """Text with plain line ends."""
     encoding = encoding or encoding_of(data)
+    # Latin-1 decodes ten times as fast.
+    is_latin = encoding == "cp1252" and not data.translate(None, _SAME_IN_LATIN_1)
     try:
-        text = data.decode(encoding)
+        text = data.decode("latin-1" if is_latin else encoding)
     except (UnicodeError, LookupError) as error:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         cause = f"is not text in {encoding} (line {line})"

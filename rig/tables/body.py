@@ -84,7 +84,7 @@ def _tokenized(grid: Grid, header: Header) -> Body | None:
         start = text.find("\n", start) + 1 or len(text)
     if any("\n" in heading for heading in grid.head[header.lines[-1]]):
         return None
-    if not (columns := tokenize(text[start:].encode(), separator, MOST_CELLS)):
+    if not (columns := tokenize(text, start, separator, MOST_CELLS)):
         return None
     count = len(columns[0])
     columns += [np.zeros(count, dtype="S8")] * (len(header.columns) - len(columns))

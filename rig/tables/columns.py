@@ -10,6 +10,8 @@ Texts = NDArray[Any]
 Positions = NDArray[np.intp]
 
 _WIDEST = 96
+#: Characters that are cut at a time. So few stay in the processor's cache.
+_PIECE = 2**18
 _QUOTE, _LINE_END = b'"\n'
 
 
@@ -50,8 +52,29 @@ def firsts(codes: Positions) -> Positions:
     return np.flatnonzero(np.diff(np.maximum.accumulate(codes), prepend=-1))
 
 
-def tokenize(data: bytes, separator: str, most_cells: int) -> list[Texts] | None:
+def tokenize(text: str, start: int, separator: str, most_cells: int) -> list[Texts] | None:
     """A cell for every line and column. None where quotes need a real CSV parser, or too many."""
+    pieces, lines, width = [], 0, 0
+    while start < len(text):
+        end = text.find("\n", start + _PIECE) + 1 or len(text)
+        if not (piece := _cut(text[start:end].encode(), separator, most_cells)):
+            return None
+        pieces.append(piece)
+        start, lines, width = end, lines + len(piece[0]), max(width, len(piece))
+        if lines * width > most_cells:
+            return None
+    for piece in pieces:
+        piece += [np.zeros(len(piece[0]), dtype="S8")] * (width - len(piece))
+    return [_joined(parts) for parts in zip(*pieces, strict=True)]
+
+
+def _joined(parts: tuple[Texts, ...]) -> Texts:
+    if all(part.dtype != object for part in parts):
+        return np.concatenate(parts)
+    return np.array([string(text) for part in parts for text in part.tolist()], dtype=object)
+
+
+def _cut(data: bytes, separator: str, most_cells: int) -> list[Texts] | None:
     codes = np.frombuffer(data + b"\n" * (not data.endswith(b"\n")) + bytes(_WIDEST), np.uint8)
     ends = np.flatnonzero((codes == ord(separator)) | (codes == _LINE_END))
     quotes = np.flatnonzero(codes == _QUOTE) if b'"' in data else ends[:0]

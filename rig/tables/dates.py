@@ -98,9 +98,10 @@ def _seconds(hours: int, minutes: int, seconds: int) -> int:
     return total
 
 
-def _parts(day: str) -> list[str]:
+@lru_cache(maxsize=8192)
+def _parts(day: str) -> tuple[str, ...]:
     text = re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", _WEEKDAY.sub("", day).lower())
-    return re.findall(r"[0-9]+|[^\W\d_]+", text)
+    return tuple(re.findall(r"[0-9]+|[^\W\d_]+", text))
 
 
 def _open_parts(day: str) -> list[int] | None:

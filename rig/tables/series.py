@@ -39,7 +39,7 @@ class Timing:
 def is_daily(stamps: Stamps) -> bool:
     if not stamps.clock.any():
         return True
-    steps = np.diff(np.unique(stamps.seconds[:5000]))
+    steps = np.diff(np.unique(stamps.days[:5000] * DAY + stamps.clock[:5000]))
     return not len(steps) or bool(np.median(steps) > 20 * _HOUR)
 
 
@@ -50,15 +50,19 @@ def concentrations(table: Table, column: str) -> Floats:
         raise table.error(table.header_lines[0], f"{name} is in {unit}, not in µg/m³ or mg/m³")
     if factor != 1:
         table.remark(f"{name} was converted from {unit} to µg/m³")
-    return table.numbers(column, concentration=True) * factor
+    values = table.numbers(column, concentration=True)
+    values *= factor
+    return values
 
 
 def read_timing(table: Table, stamps: Stamps, rows: NDArray[np.intp]) -> Timing:
     """Of these rows. A row that repeats another is left out; one that contradicts it is refused."""
     times, offset = without_summer_time(table, stamps)
-    positions = rows[np.argsort(times[rows], kind="stable")]
-    times, lines = times[positions], table.body.lines
-    steps = np.diff(times)
+    positions, lines, steps = rows, table.body.lines, np.diff(times)
+    if len(rows) < len(times) or (steps < 0).any():
+        positions = rows[np.argsort(times[rows], kind="stable")]
+        times = times[positions]
+        steps = np.diff(times)
     again = np.flatnonzero(steps == 0)
     first, second = positions[again], positions[again + 1]
     for column in table.body.columns:
@@ -72,7 +76,7 @@ def read_timing(table: Table, stamps: Stamps, rows: NDArray[np.intp]) -> Timing:
         table.remark(f"left out {len(again)} repeated rows, the first in line {lines[second[0]]}")
     if not steps.any():
         raise table.error(lines[positions[0]], "one time alone does not tell the interval")
-    steps = steps[steps > 0]
+    steps = steps[steps > 0] if len(again) else steps
     step = float(np.median(steps[:: len(steps) // 20_000 + 1]))
     interval = 60 * round(step / 60) if abs(step / 60 - round(step / 60)) < step / 1200 else step
     if len(again):
@@ -91,7 +95,7 @@ def read_series(
 ) -> Series:
     """`shift` brings the file's clock to that of the days, which begin at `day_start`."""
     name = table.header[table.index(column)]
-    times, interval = timing.times.astype(np.float64) + shift, timing.interval
+    times, interval = np.add(timing.times, shift, dtype=np.float64), timing.interval
     values, flags = values[timing.positions], flags_of(table, column)[timing.positions]
     if window := _running_window(table, column, interval):
         # Only values whose windows tile the day count, each stamped at the end of its window.
@@ -108,7 +112,8 @@ def read_series(
             "value covers 24 hours, or --read running=0 if it covers its own hour",
         )
     half = interval / 2 if _marks(table, stamps, timing) == "start" else -interval / 2
-    return Series(times + half, interval, values, flags)
+    times += half
+    return Series(times, interval, values, flags)
 
 
 def flags_of(table: Table, column: str) -> NDArray[np.uint8]:

@@ -19,6 +19,7 @@ Seconds = NDArray[np.int64]
 _DATE_NAMES = ("date", "date time", "time stamp", "datum", "start date", "day")
 _TIME_NAMES = ("time", "start time", "end time", "hour", "uhrzeit", "zeit", "stunde", "heure")
 _ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+_PIECE = 2**15
 _SAYS_UTC = re.compile(r"\b(UTC|GMT)\b(?!\s*[+-]\s*\d)")
 
 
@@ -34,7 +35,9 @@ class Stamps:
 
     @property
     def seconds(self) -> Seconds:
-        return self.days * DAY + self.clock
+        seconds = self.days * DAY
+        seconds += self.clock
+        return seconds
 
 
 def date_column(table: Table) -> str | None:
@@ -69,7 +72,8 @@ def read_stamps(table: Table, column: str, with_time_column: bool = True) -> Sta
         heads = firsts(run)
         parsed, within = _each(table, time, heads, times, split_time), np.int64(0)
         headings += f" {table.header[table.index(time)]}"
-    clock = np.array([stamp.seconds or 0 for stamp in parsed], dtype=np.int64)[run] + within
+    clock = np.array([stamp.seconds or 0 for stamp in parsed], dtype=np.int64)[run]
+    clock += within
     has_clock = np.array([stamp.seconds is not None for stamp in parsed])[run]
     if (late := clock > DAY).any():
         raise table.error(table.body.lines[late.argmax()], "the time lies after 24:00")
@@ -128,26 +132,33 @@ def _runs(texts: Texts, by_day: bool = True) -> tuple[Positions, Positions, Seco
     if texts.dtype == object:
         run = distinct(texts)[0]
         return firsts(run), run, np.int64(0)
-    codes, size = texts.view(np.uint8).reshape(len(texts), -1).copy(), texts.itemsize
-    colon = texts[0].find(b":")
-    within = np.zeros(len(texts), dtype=np.int64)
-    if colon >= 2 and (codes[:, colon] == ord(":")).all():
-        within += _blank_time(codes, colon, by_day)
-    else:
-        colons = (codes == ord(":")).argmax(axis=1)
-        for colon in np.flatnonzero(np.bincount(colons, minlength=size)[2:]).tolist():
-            rows = np.flatnonzero(colons == colon + 2)
-            part = codes[rows]
-            within[rows], codes[rows] = _blank_time(part, colon + 2, by_day), part
-    is_head = np.arange(len(texts)) == 0
-    for word in codes.view(np.uint64).T:
-        is_head[1:] |= word[1:] != word[:-1]
+    pieces = [_blanked(texts[at : at + _PIECE], by_day) for at in range(0, len(texts), _PIECE)]
+    is_head, within = (np.concatenate(parts) for parts in zip(*pieces, strict=True))
     heads = np.flatnonzero(is_head)
     if by_day and re.search(rb"(?i)\d ?[ap]\.?m", b"\n".join(texts[heads].tolist())):
         return _runs(texts, by_day=False)  # 12 AM comes before 1 AM
     lengths = np.diff(heads, append=len(texts))
-    run = np.repeat(np.arange(len(heads)), lengths)
-    return heads, run, within - np.repeat(within[heads], lengths)
+    within -= np.repeat(within[heads], lengths)
+    return heads, np.repeat(np.arange(len(heads)), lengths), within
+
+
+def _blanked(texts: Texts, with_hours: bool) -> tuple[NDArray[np.bool_], NDArray[np.int32]]:
+    """Which cells differ from the one before in more than their time of day, and that time."""
+    codes, colon = texts.view(np.uint8).reshape(len(texts), -1).copy(), texts[0].find(b":")
+    within = np.zeros(len(texts), dtype=np.int32)
+    if colon >= 2 and (codes[:, colon] == ord(":")).all():
+        within = _blank_time(codes, colon, with_hours)
+    else:
+        colons = (codes == ord(":")).argmax(axis=1)
+        for colon in np.unique(colons[colons >= 2]).tolist():
+            rows = np.flatnonzero(colons == colon)
+            part = codes[rows]
+            within[rows], codes[rows] = _blank_time(part, colon, with_hours), part
+    differs = np.zeros(len(texts), dtype=bool)
+    differs[0] = True
+    for word in codes.view(np.uint64).T:
+        differs[1:] |= word[1:] != word[:-1]
+    return differs, within
 
 
 def _blank_time(codes: NDArray[np.uint8], colon: int, with_hours: bool) -> NDArray[np.int32]:

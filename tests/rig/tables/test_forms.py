@@ -13,7 +13,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from rig.tables import body
+from rig.tables import body, columns, stamps
 from rig.tables.stamps import date_column, read_stamps
 from rig.tables.table import read_table
 
@@ -119,11 +119,13 @@ def test_a_table_reads_back_unchanged(folder, form, values, minutes, wanted):
     times = [start + timedelta(minutes=minutes * n) for n in range(len(values))]
     path = folder / f"table.{form['kind']}"
     save(path, times, values, form)
-    with patch.object(body, "LONG", 0 if form["long"] else body.LONG):
+    long = patch.object(body, "LONG", 0 if form["long"] else body.LONG)
+    with long, patch.object(columns, "_PIECE", 60):
         table = read_table(path, wanted)
     read = [(table.number(line, "rm1"), table.number(line, "ams1")) for line in table.lines]
     assert read == values
     assert [None if math.isnan(x) else x for x in table.numbers("rm1")] == [x for x, _ in values]
     assert {table.text(line, "site") for line in table.lines} == {"Köln, Süd"}
-    seconds = read_stamps(table, date_column(table)).seconds.tolist()
+    with patch.object(stamps, "_PIECE", 4):
+        seconds = read_stamps(table, date_column(table)).seconds.tolist()
     assert seconds == [(time - EPOCH).total_seconds() for time in times]
