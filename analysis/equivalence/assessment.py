@@ -66,7 +66,8 @@ def evaluate(campaign: Campaign, settings: Settings, further: Sequence[Check] = 
     """`further` checks, such as the availability, join the verdict. Raises DataError."""
     remarks = [settings.profile.caveat] if settings.profile.caveat else []
     if (pairs := int(campaign.paired.sum())) < LEAST_PAIRS:
-        raise DataError(f"only {pairs} days have values of both the reference and the monitors")
+        cause = f"only {pairs} days have values of both the reference and the monitors"
+        raise DataError(f"{cause}. Valid days: {'; '.join(_coverage(campaign))}")
     if taken := {"all", "high"} & set(campaign.by_site()):
         raise DataError(f"a site cannot be named '{taken.pop()}', which names a data set")
     if settings.purpose is Purpose.ONGOING and not (recent := within_years(campaign, 3)).all():
@@ -122,6 +123,14 @@ def evaluate(campaign: Campaign, settings: Settings, further: Sequence[Check] = 
         checks,
         remarks,
     )
+
+
+def _coverage(campaign: Campaign) -> Iterator[str]:
+    for name, values in (campaign.references | campaign.candidates).items():
+        valid = np.isfinite(values)
+        days, sites = campaign.labels[valid], ", ".join(sorted(set(campaign.sites[valid]) - {""}))
+        span = f" from {days[0]} to {days[-1]}" if len(days) else " within the comparisons"
+        yield f"{name} has {len(days)}{span}{f' at {sites}' * bool(sites)}"
 
 
 def _u_rm(settings: Settings, between_rm: Between, remarks: list[str]) -> float:

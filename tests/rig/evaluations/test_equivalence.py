@@ -189,7 +189,11 @@ def test_an_unlabelled_running_mean_is_noticed(airrig, files):
             "",
             "line 11: it has the time of line 10",
         ),
-        (lambda n, t, x: f"{t.replace(year=2020)},{x}", "", "only 0 days"),
+        (
+            lambda n, t, x: f"{t.replace(year=2020)},{x}",
+            "",
+            "rm1 has 10 from 2024-03-25 to 2024-04-03; ams1 has 0",
+        ),
         (lambda n, t, x: f"{t},{x}", "--candidate PM1", "no column is headed 'PM1'"),
         (lambda n, t, x: f"{t},{x}", "--reference ams1", "named as two instruments"),
         (lambda n, t, x: f"{t},{x}", "--read h.csv:dates=dmy", "no file of that name"),
