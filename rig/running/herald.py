@@ -89,7 +89,8 @@ class Herald:
             mark = "[SIMULATED] " if run.inputs.simulated else ""
             body = f"{run.inputs.sequence_name}: {event.text}"
             if event.kind in (Kind.PROMPT, Kind.REMINDER):
-                body += f"\nThe bench holds its set-points. Answer with: airrig answer {run.id} ..."
+                body += "\nThe bench holds its set-points. "
+                body += f"Answer in the console, or with: airrig answer {run.id} ..."
             self.notifier.send(f"{mark}{run.inputs.bench_name}, run {run.id}: {title}", body)
 
     def _title(self, active: Active, event: Event) -> str | None:

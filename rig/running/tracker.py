@@ -9,9 +9,24 @@ from rig.files.job import Job
 from rig.plain import plain
 from rig.running.plan import Plan
 from rig.storage.logbook import DatabaseLogbook
-from rig.storage.runs import Status
+from rig.storage.runs import Run, Status
 
 _TOLD = (Kind.STEP_STARTED, Kind.PROMPT, Kind.ANSWER)
+
+
+def carried_forward(run: Run) -> dict[str, Any]:
+    """`run.live` as of the run's last record. A step that overruns puts off the end."""
+    live = dict(run.live)
+    if "as_of_s" not in live:
+        return live
+    passed = max(0.0, run.elapsed - live["as_of_s"])
+    gained = 0.0 if live["waits_for"] else min(passed, live["step_left_s"])
+    return live | {
+        "fraction": live["fraction"] + gained / (live["planned_s"] or 1.0),
+        "expected_end": live["expected_end"] + passed - gained,
+        "step_left_s": live["step_left_s"] - gained,
+        "as_of_s": run.elapsed,
+    }
 
 
 class Tracker:
@@ -36,7 +51,10 @@ class Tracker:
         )
 
     def live(self) -> dict[str, Any]:
-        """`fraction` of the planned time is done. `expected_end` assumes that nobody is awaited."""
+        """`fraction` of the planned time is done. `expected_end` assumes that nobody is awaited.
+
+        It is stored only when a step or a prompt begins. `carried_forward` brings it up to date.
+        """
         now, step, attempts = (
             self._station.recorder.stamp(),
             self._step,
@@ -51,6 +69,9 @@ class Tracker:
             "step": attempts[-1].name if attempts else "",
             "fraction": done / (self._duration or 1.0),
             "expected_end": now.utc + self._duration - done,
+            "as_of_s": now.elapsed,
+            "planned_s": self._duration,
+            "step_left_s": step.offset + step.duration - done if step else 0.0,
             "waits_for": self.waits_for,
             "prompt": self.prompt,
         }

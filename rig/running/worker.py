@@ -9,6 +9,7 @@ from pathlib import Path
 from instruments.config.bench_file import BenchFile
 from instruments.errors import InputError
 from rig.files.job import Job
+from rig.running import steering
 from rig.running.herald import Herald
 from rig.running.runner import Runner
 from rig.running.stage import staged
@@ -33,6 +34,7 @@ class Worker:
     #: Between tries at an interrupted run whose instruments do not answer, in seconds.
     retry_after: float = 300.0
     _next_try: dict[int, float] = field(default_factory=dict)
+    _heeded: set[int] = field(default_factory=set)
     _said: dict[object, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
@@ -91,25 +93,31 @@ class Worker:
         return [run for run in found if run.status is Status.INTERRUPTED and self._is_ours(run)]
 
     def _resume(self, run: Run) -> Run | None:
+        runner, held, wait = self.runner, run.held, self.retry_after
+        if wish := steering.wish_for(self.database, run):
+            runner, held = replace(runner, operator=wish.who), not wish.resume
+            if wish.resume and wish.number not in self._heeded:
+                self._heeded.add(wish.number)
+                self._next_try.pop(run.id, None)
         is_new = run.id not in self._next_try
-        if time.monotonic() < self._next_try.get(run.id, 0.0) or (run.held and not is_new):
+        if time.monotonic() < self._next_try.get(run.id, 0.0) or (held and not is_new):
             return None
         try:
-            if not run.held:
-                return self.runner.resume(run.id, make_safe_first=True)
+            if not held:
+                return runner.resume(run.id, make_safe_first=True)
             if not run.inputs.rehearsal:
                 with staged(Job.of(run.inputs).bench) as stage:
                     stage.bench.make_safe()
             mend = f"`airrig resume {run.id}` or `airrig abort {run.id}`"
             self._say(run.id, f"Run {run.id} needs a person: {run.reason}. Use {mend}.")
         except BusyError:
-            pass
+            wait = min(wait, _LOOK_EVERY)  # the console may just be reading the instruments
         except InputError as error:
             if self._say(run.id, f"Run {run.id} cannot resume yet: {error}"):
                 title = f"{run.inputs.bench_name}, run {run.id}: cannot resume"
                 self.herald.notifier.send(title, str(error))
         finally:
-            self._next_try[run.id] = time.monotonic() + self.retry_after
+            self._next_try[run.id] = time.monotonic() + wait
         return None
 
     def _start(self, entry: queue.Entry, now: float) -> Run | None:

@@ -77,6 +77,20 @@ def entries(database: Database) -> list[Entry]:
     ]
 
 
+def move(database: Database, number: int, place: int) -> None:
+    """Put a queued run at this place, counted from 1. The others keep their order."""
+    with database.writing() as connection:
+        query = select(_JOB.run_id).order_by(_JOB.position, _JOB.run_id).with_for_update()
+        order = list(connection.scalars(query))
+        if number not in order:
+            raise InputError(f"run {number} is not queued.")
+        order.remove(number)
+        order.insert(min(max(place - 1, 0), len(order)), number)
+        for position, run in enumerate(order, 1):
+            this = schema.jobs.update().where(_JOB.run_id == run)
+            connection.execute(this.values(position=position))
+
+
 def is_due(database: Database, entry: Entry, now: float) -> bool:
     """The run that it follows must have ended: one that is interrupted may yet go on."""
     after = entry.schedule.after_run
