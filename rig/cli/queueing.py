@@ -1,17 +1,16 @@
-"""The queue, and `serve`, which works through it."""
+"""The queue, and notifications."""
 
-import time
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from rig.cli import output
+from rig.cli import output, serving
 from rig.cli.options import (
     BenchPath,
     Db,
     Json,
     Operator,
+    Override,
     RunNumber,
     ScenarioPath,
     Seed,
@@ -19,12 +18,12 @@ from rig.cli.options import (
     Simulate,
     who,
 )
-from rig.plain import iso
 from rig.reports.model import Table
 
 app = typer.Typer()
 queue_app = typer.Typer(help="Runs that wait for `airrig serve`.", no_args_is_help=True)
 app.add_typer(queue_app, name="queue")
+app.add_typer(serving.app)
 
 
 @queue_app.command()
@@ -39,6 +38,7 @@ def add(
     simulate: Simulate = False,
     scenario: ScenarioPath = None,
     seed: Seed = None,
+    override: Override = None,
     operator: Operator = None,
     as_json: Json = False,
     db: Db = None,
@@ -46,15 +46,13 @@ def add(
     """Queue a sequence. Times are those of the bench's time zone."""
     from rig.files.job import Job
     from rig.reports.wording import run_document
-    from rig.storage import queue, runs
+    from rig.running.booking import book, schedule_for
     from rig.storage.database import Database
 
-    job = Job.read(sequence, bench, simulate, scenario, seed)
-    hours = job.bench.keys.working_hours
-    start = hours.instant(at, time.time()) if at else 0.0
-    schedule = queue.Schedule(start, after, every or "", str(hours.zone))
+    job = Job.read(sequence, bench, simulate, scenario, seed, override)
+    schedule = schedule_for(job, at, after, every)
     with Database(db, create=True) as database:
-        run = runs.get(database, queue.add(database, job.inputs, who(operator), schedule))
+        run = book(database, job, who(operator), schedule)
     if as_json:
         output.print_json(run_document(run))
     else:
@@ -64,7 +62,7 @@ def add(
 @queue_app.command("list")
 def list_queue(as_json: Json = False, db: Db = None) -> None:
     """List what is queued, in order."""
-    from rig.reports.wording import run_document
+    from rig.running.booking import entry_document
     from rig.storage import queue
     from rig.storage.database import Database, NoDatabase
 
@@ -73,17 +71,8 @@ def list_queue(as_json: Json = False, db: Db = None) -> None:
             entries = queue.entries(database)
     except NoDatabase:
         entries = []
-    documents = [
-        run_document(entry.run)
-        | {
-            "not_before": iso(entry.schedule.not_before or None),
-            "after": entry.schedule.after_run,
-            "every": entry.schedule.cron or None,
-        }
-        for entry in entries
-    ]
     if as_json:
-        output.print_json(documents)
+        output.print_json([entry_document(entry) for entry in entries])
         return
     rows = [
         (e.run.id, e.run.inputs.shown_bench, e.run.inputs.sequence_name, e.schedule)
@@ -97,45 +86,32 @@ def cancel(
     number: RunNumber, operator: Operator = None, as_json: Json = False, db: Db = None
 ) -> None:
     """Take a run off the queue. A recurring one recurs no more."""
-    from instruments.errors import InputError
     from rig.reports.wording import run_document
-    from rig.running.runner import Runner
-    from rig.storage import runs
+    from rig.running import booking
     from rig.storage.database import Database
 
     with Database(db) as database:
-        if (status := runs.get(database, number).status) is not runs.Status.QUEUED:
-            raise InputError(f"run {number} is {status}, not queued. `airrig abort` ends a run.")
-        run = Runner(database, who(operator)).give_up(number, f"cancelled by {who(operator)}")
+        run = booking.cancel(database, number, who(operator))
     if as_json:
         output.print_json(run_document(run))
     else:
         output.say(f"Run {number} is cancelled.")
 
 
-@app.command()
-def serve(
-    bench: Annotated[
-        Path | None, typer.Option(help="Serve this bench. Default: all queued on this PC.")
-    ] = None,
-    simulate: Simulate = False,
-    until_idle: Annotated[
-        bool, typer.Option("--until-idle", help="Exit when nothing is due.")
-    ] = False,
-    operator: Operator = None,
+@queue_app.command()
+def move(
+    number: RunNumber,
+    place: Annotated[int, typer.Argument(min=1, help="Its new place. 1 is the front.")],
+    as_json: Json = False,
     db: Db = None,
 ) -> None:
-    """Resume interrupted runs and work through the queue, until stopped."""
-    from rig.cli.attending import attended
-    from rig.running.awake import awake
-    from rig.running.worker import Worker
+    """Move a run to another place in the queue."""
+    from rig.storage import queue
+    from rig.storage.database import Database
 
-    with attended(db, operator or "the worker", create=True) as at, awake():
-        worker = Worker(at.runner, at.herald, bench, simulate)
-        served = f"'{worker.bench.name}'" if worker.bench else "what was queued on this PC"
-        mark = ", SIMULATED" if simulate else ""
-        output.tell(f"Serving {served} from {worker.database.name}{mark}. Ctrl-C stops.")
-        worker.serve(lambda: bool(at.terminal.stopped_by), until_idle)
+    with Database(db) as database:
+        queue.move(database, number, place)
+    list_queue(as_json, db)
 
 
 @app.command()
