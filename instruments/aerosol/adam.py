@@ -1,14 +1,16 @@
 """Advantech ADAM modules on an aerosol bench (Modbus TCP): relays, and a wind tunnel's I/O."""
 
+import math
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
 
 from instruments.aerosol.capabilities import PowderFeed, SamplerValve, Turntable, WindTunnel
 from instruments.capabilities import Capability
 from instruments.config.units import in_unit
 from instruments.driver import WireDriver, verify
+from instruments.errors import LimitError
 from instruments.modbus import Modbus, ModbusOptions, words
 from instruments.options import Setpoints
 from instruments.readings import Identity, Reading, reading
@@ -74,13 +76,25 @@ class AdamSwitches(WireDriver):
 
 
 class TunnelOptions(ModbusOptions):
-    #: The wind that the fan makes at 10 V, and that at which the anemometer gives 10 V.
-    fan_at_10_v: Speed
+    #: The wind that the fan makes at 10 V, or else that of a fan behind a relay.
+    fan_at_10_v: Speed | None = None
+    fan_on_relay: Speed | None = None
+    #: The wind at which the anemometer gives 10 V.
     anemometer_at_10_v: Speed
+
+    @model_validator(mode="after")
+    def _one_fan(self) -> Self:
+        if (self.fan_at_10_v is None) == (self.fan_on_relay is None):
+            raise ValueError("give either fan_at_10_v or fan_on_relay, such as 1 m/s")
+        return self
+
+    @property
+    def fastest(self) -> float:
+        return self.fan_at_10_v or self.fan_on_relay or 0.0
 
 
 class AdamTunnel(WireDriver, WindTunnel, Turntable):
-    """An ADAM-6024: the fan on output 0, the anemometer on input 0, the turntable on DO 0."""
+    """An ADAM-6024: the fan on output 0 or DO 1, anemometer on input 0, turntable on DO 0."""
 
     OPTIONS = TunnelOptions
     CHANNELS = WindTunnel.CHANNELS
@@ -93,7 +107,11 @@ class AdamTunnel(WireDriver, WindTunnel, Turntable):
 
     @classmethod
     def ranges(cls, options: Any) -> Mapping[str, tuple[float, float]]:
-        return {"wind_speed": (0.0, options.fan_at_10_v)}
+        return {"wind_speed": (0.0, options.fastest)}
+
+    @classmethod
+    def only_speed(cls, options: TunnelOptions) -> float | None:
+        return options.fan_on_relay
 
     @classmethod
     def safe_state(cls, options: Any) -> Setpoints:
@@ -109,11 +127,18 @@ class AdamTunnel(WireDriver, WindTunnel, Turntable):
         return [reading("wind_speed", share * self.config.anemometer_at_10_v, flags)]
 
     def setpoints(self) -> Setpoints:
-        speed = self._register(_OUTPUT) / _OUTPUT_STEPS * self.config.fan_at_10_v
-        return {"wind_speed": speed, "rotation": self._modbus.coils(_FIRST_COIL, 1)[0]}
+        rotation, fan = self._modbus.coils(_FIRST_COIL, 2)[:2]
+        share = fan if self.config.fan_on_relay else self._register(_OUTPUT) / _OUTPUT_STEPS
+        return {"wind_speed": share * self.config.fastest, "rotation": rotation}
 
     def set_wind_speed(self, metres_per_second: float) -> None:
-        steps = round(metres_per_second / self.config.fan_at_10_v * _OUTPUT_STEPS)
+        if only := self.config.fan_on_relay:
+            if (on := metres_per_second > 0) and not math.isclose(metres_per_second, only):
+                raise LimitError(f"the fan is switched, and makes only 0 or {only:g} m/s")
+            self._modbus.write_coil(_FIRST_COIL + 1, on)
+            verify("the fan's relay", on, self.setpoints()["wind_speed"] > 0)
+            return
+        steps = round(metres_per_second / self.config.fastest * _OUTPUT_STEPS)
         self._modbus.write_register(_OUTPUT, steps)
         verify("the fan's output", steps, self._register(_OUTPUT))
 

@@ -105,6 +105,11 @@ class WindTunnel(Capability):
     CHANNELS: ClassVar[Names] = ("wind_speed",)
     SETTINGS: ClassVar[Names] = ("wind_speed",)
 
+    @classmethod
+    def only_speed(cls, options: Any) -> float | None:
+        """The wind that its fan makes, if that can only be switched on and off."""
+        return None
+
     @abstractmethod
     def set_wind_speed(self, metres_per_second: float) -> None: ...
 

@@ -60,25 +60,30 @@ class Tunnel(Device):
 
 
 class TunnelWire(ModbusWire):
-    """ADAM-6024: input 0 in register 0, output 0 in register 10, digital output 0 at coil 16."""
+    """ADAM-6024: input 0 in register 0, output 0 in register 10, digital outputs from coil 16."""
 
     device: Tunnel
 
     def holding_registers(self) -> bytes:
         device, options = self.device, self.device.options
         volts = min(10.0, 10 * device.shown()["wind_speed"] / options["anemometer_at_10_v"])
-        output = round(4095 * device.state["wind_speed"] / options["fan_at_10_v"])
+        full = options.get("fan_at_10_v")
+        output = round(4095 * device.state["wind_speed"] / full) if full else 0
         return struct.pack(">H18xH2x", round((volts + 10) / 20 * 65535), output)
 
     def write_register(self, address: int, value: int) -> bool:
-        if exists := address == 10 and value <= 4095:
-            self.device.state["wind_speed"] = value / 4095 * self.device.options["fan_at_10_v"]
+        exists = address == 10 and value <= 4095
+        if exists and (full := self.device.options.get("fan_at_10_v")):
+            self.device.state["wind_speed"] = value / 4095 * full
         return exists
 
     def coils(self) -> Sequence[bool]:
-        return [*[False] * 16, self.device.state["rotation"], False]
+        state, is_switched = self.device.state, self.device.options.get("fan_on_relay")
+        return [*[False] * 16, state["rotation"], bool(is_switched and state["wind_speed"])]
 
     def write_coil(self, address: int, on: bool) -> bool:
         if address == 16:
             self.device.state["rotation"] = on
-        return address == 16
+        elif address == 17 and (speed := self.device.options.get("fan_on_relay")):
+            self.device.state["wind_speed"] = speed * on
+        return address in (16, 17)

@@ -35,6 +35,6 @@
     driver: adam-wind-tunnel
     resource: TCPIP::wind-tunnel.invalid::502::SOCKET
     poll: 5 min
-    fan_at_10_v: 4 m/s
+    fan_at_10_v: 4 m/s     # or, for a fan that a relay switches: fan_on_relay: 1 m/s
     anemometer_at_10_v: 5 m/s
 
