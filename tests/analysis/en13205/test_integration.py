@@ -20,6 +20,12 @@ def test_conventions_cut_where_en_481_says(name, D50):
     assert CONVENTIONS[name].F(np.array(D50)) == pytest.approx(0.5, abs=0.002)
 
 
+def test_the_ideal_pm2_5_curve_is_that_of_table_f_4():
+    printed = {1: 0.995, 1.5: 0.969, 2: 0.854, 2.25: 0.707, 2.5: 0.48, 2.75: 0.23, 3.25: 0.012}
+    found = CONVENTIONS["pm2.5"].F(np.array(list(printed)))
+    assert found == pytest.approx(list(printed.values()), abs=0.002)
+
+
 @pytest.mark.parametrize(
     ("name", "n"), [("inhalable", 354), ("thoracic", 325), ("respirable", 216)]
 )
