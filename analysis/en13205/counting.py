@@ -103,8 +103,14 @@ def unsteadiness(samples: Sequence[Spectrum]) -> list[float]:
     """What bracketing leaves of the variation in time, as relative deviations.
 
     Each reference is compared with its two neighbours; with only two, they with each other.
+    A sample that is missing between them may have been an outage, which no bracket spans.
     """
-    totals = [[s.rate.sum() for s in triple] for triple in _triples(samples, step=2)]
+    present = {sample.number for sample in samples}
+    totals = [
+        [sample.rate.sum() for sample in triple]
+        for triple in _triples(samples, step=2)
+        if {triple[1].number - 1, triple[1].number + 1} <= present
+    ]
     if totals:
         return [(2 * b / (a + c) - 1) / math.sqrt(1.5) for a, b, c in totals if a + c > 0]
     ends = [(a.rate.sum(), c.rate.sum()) for a, _, c in _triples(samples, step=1)]

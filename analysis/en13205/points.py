@@ -14,6 +14,8 @@ from analysis.samples import Floats
 #: Flows within this share of each other are one setting (7.12).
 FLOW_TOLERANCE = 0.02
 _SAME_SIZE = 1.03
+#: No efficiency lies outside these, even with noise and a blank taken off.
+PLAUSIBLE = (-0.25, 3.0)
 
 Key = TypeVar("Key")
 

@@ -7,7 +7,7 @@ from statistics import fmean, variance
 
 import numpy as np
 
-from analysis.en13205.points import Point
+from analysis.en13205.points import PLAUSIBLE, Point
 
 #: A catch this far below its run's highest says too little about its position.
 _FAINT = 0.1
@@ -30,6 +30,16 @@ class Exposure:
     treatment: Hashable
     like: Point
     catches: Sequence[Catch]
+
+
+def without_blunders(exposure: Exposure) -> Exposure:
+    """Less the specimens' catches that no sampler could make: an empty pan, a slipped decimal."""
+    probes = [catch.concentration for catch in exposure.catches if catch.is_probe]
+    if not probes or (h := fmean(probes)) <= 0:
+        return exposure
+    low, high = PLAUSIBLE
+    kept = [c for c in exposure.catches if c.is_probe or low <= c.concentration / h <= high]
+    return replace(exposure, catches=kept)
 
 
 def position_factors(exposures: Sequence[Exposure]) -> dict[int, float] | None:

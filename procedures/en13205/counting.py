@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 
@@ -22,6 +22,10 @@ from procedures.steps.base import Ended, Outlook, Step
 _GRACE, _LATE = 0.5, 30.0
 #: Sampler, reference, sampler, reference: the fewest that show what bracketing leaves.
 _FEWEST_SAMPLES = 5
+#: A valve that takes longer to turn leaves too wide a bracket for a drift to cancel.
+_SLOWEST_TURN = 300.0
+#: How many flagged samples a survey makes up for.
+_SPARE_SAMPLES = 3
 
 
 def channel_diameters(bench: BenchFile, sizer: str) -> Floats:
@@ -35,14 +39,16 @@ def _channel(diameter: float) -> str:
 
 
 def spectra(record: Record, step: str, sizer: str, diameters: Floats) -> list[Spectrum]:
-    """The samples of a step that the sizer did not flag, in these channels."""
-    numbers = record.samples(step, sizer, "sample_number")
-    if not len(numbers):
-        return []
-    live = record.samples(step, sizer, "live_time").values
-    counts = np.array([record.samples(step, sizer, _channel(D)).values for D in diameters]).T
-    rows = zip(numbers.values, numbers.seconds, live, counts, strict=True)
-    return [Spectrum(int(number), time, seconds, row) for number, time, seconds, row in rows]
+    """The samples of a step of which no part is flagged or excluded, in these channels."""
+    names = ("sample_number", "live_time", *map(_channel, diameters))
+    series = (record.samples(step, sizer, name) for name in names)
+    by_time = [dict(zip(each.seconds, each.values, strict=True)) for each in series]
+    numbers, live, *counts = by_time
+    return [
+        Spectrum(int(number), time, live[time], np.array([each[time] for each in counts]))
+        for time, number in numbers.items()
+        if all(time in each for each in by_time)
+    ]
 
 
 @dataclass(frozen=True)
@@ -52,7 +58,7 @@ class Sampling(Step):
     #: The wait before each sample, for the line to fill with the new air.
     flush: float
 
-    def take(self, station: Station, number: int) -> Spectrum | None:
+    def take(self, station: Station, number: int, is_late: bool = False) -> Spectrum | None:
         """Take and log one sample. None if it is flagged."""
         role, taken = station.bench.roles[self.sizer], list[SizeSample]()
         station.wait(self.flush)
@@ -71,7 +77,7 @@ class Sampling(Step):
         live = sample.seconds - sample.dead_seconds
         if sample.seconds != self.seconds or live <= 0:
             flags += ("wrong sample time",)
-        if station.now() - began > self.seconds + _LATE:
+        if is_late or station.now() - began > self.seconds + _LATE:
             flags += ("late",)
         channels = map(_channel, channel_diameters(station.bench.file, self.sizer))
         station.log(
@@ -97,8 +103,13 @@ class Survey(Sampling):
         return self.samples * (self.seconds + self.flush)
 
     def perform(self, station: Station, origin: float) -> Ended:
-        taken = [self.take(station, 2 * n) for n in range(self.samples)]
-        return Ended(detail={"flagged": sum(sample is None for sample in taken)})
+        good = flagged = 0
+        while good < self.samples and good + flagged < self.samples + _SPARE_SAMPLES:
+            if self.take(station, 2 * (good + flagged)):
+                good += 1
+            else:
+                flagged += 1
+        return Ended(detail={"flagged": flagged})
 
 
 @dataclass(frozen=True)
@@ -114,6 +125,8 @@ class Alternate(Sampling):
     channels: slice
     #: The conditions to record meanwhile.
     watch: tuple[Channel, ...]
+    _: KW_ONLY
+    repeats: int = 2
 
     @property
     def expected(self) -> float:
@@ -133,20 +146,38 @@ class Alternate(Sampling):
     def perform(self, station: Station, origin: float) -> Ended:
         most = max(_FEWEST_SAMPLES, math.floor(self.limit / (self.seconds + self.flush)))
         samples, number, error = [], 0, math.inf
+        station.recorder.follow(self.watch)
         for number in range(most - 1 + most % 2):
+            asked = station.now()
             station.set(self.valve, "sampler_line", number % 2 == 1)
-            if sample := self.take(station, number):
+            is_late = number > 0 and station.now() - asked > _SLOWEST_TURN
+            if sample := self.take(station, number, is_late):
                 samples.append(sample)
             if number % 2 == 0 and (ratio := Ratio.bracketed(samples)):
                 error = 100 * ratio.counting_error()[self.channels].max()
                 if COUNTING.is_met_by(error) and len(samples) >= _FEWEST_SAMPLES:
                     break
+        again = self._reason_to_repeat(station, samples)
         for key in self._manual(station.bench.file):
             read_by_hand(station, *key)
         text = "" if COUNTING.is_met_by(error) else "the time limit came before enough counts"
-        return Ended(
-            text=text, detail={"samples": number + 1, "flagged": number + 1 - len(samples)}
-        )
+        detail = {"samples": number + 1, "flagged": number + 1 - len(samples)}
+        return Ended(text=text, detail=detail, again=again)
+
+    def _reason_to_repeat(self, station: Station, samples: list[Spectrum]) -> str:
+        """One run without its conditions would leave the whole test without a verdict."""
+        manual, trails = self._manual(station.bench.file), station.recorder.trails
+        unread = {key[0] for key in self.watch if key not in manual and not trails[key]}
+        patience, cycles = station.bench.file.keys.patience, station.cycles()
+        healths = [station.acquisition.health[role] for role in unread]
+        while any(
+            h.lost_since is not None and station.now() < h.lost_since + patience for h in healths
+        ):
+            next(cycles)
+        if any(health.lost_since is None for health in healths):
+            return f"no valid reading of {', '.join(sorted(unread))}"
+        is_cut_up = samples and not Ratio.bracketed(samples)
+        return "no sample between two valid references" if is_cut_up else ""
 
     def _manual(self, bench: BenchFile) -> list[Channel]:
         return [key for key in self.watch if bench.roles[key[0]].is_manual]

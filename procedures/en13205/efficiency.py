@@ -3,6 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from math import isclose
 from random import Random
 from typing import TypeVar
 
@@ -19,6 +20,9 @@ from instruments.aerosol.capabilities import Turntable, WindTunnel
 from instruments.capabilities import ClimateSensor, FlowController
 from procedures import parameters as p
 from procedures.base import BenchProcedure, Need, ParameterError
+from procedures.en13205.system_checks import chamber_checks
+from procedures.engine.logbook import Readable
+from procedures.engine.progress import Progress
 from procedures.engine.recorder import Channel
 from procedures.record import Record
 from procedures.steps.base import Step
@@ -53,6 +57,11 @@ class Assessment:
     evaluation: Evaluation | None
     requirements: Sequence[Check]
     verdicts: Sequence[Check]
+
+
+class EfficiencyRecord(Record):
+    #: What the run's earlier tests found of this generator's aerosol (7.6).
+    chamber: Sequence[Check] = ()
 
 
 def shuffled(items: Iterable[Item], random: Random) -> list[Item]:
@@ -100,6 +109,18 @@ class EfficiencyTest(BenchProcedure):
     @abstractmethod
     def findings(self, record: Record) -> Findings: ...
 
+    def made(self, record: Record) -> Sequence[Run]:
+        return [run for run in self.runs() if record.attempt(run.name)]
+
+    def dispensable(self, record: Record) -> set[str]:
+        """The steps whose skipping only loses data, which a requirement then counts."""
+        return {run.name for run in self.runs()}
+
+    def recorded(self, log: Readable, progress: Progress, test: int) -> Record:
+        record = EfficiencyRecord(log, progress, test, self.bench, self.steps())
+        record.chamber = chamber_checks(self.bench, self.generator, log, progress, test)
+        return record
+
     def bench_needs(self, controllers_parameter: str) -> list[Need]:
         needs = [
             Need("climate_reference", self.climate_reference, ClimateSensor, ("pressure",)),
@@ -114,6 +135,11 @@ class EfficiencyTest(BenchProcedure):
         if 0 < self.flow_excursion <= 2:
             cause = "flows within 2 % count as nominal (7.12). 6.3.9 asks for 5 to 10 %"
             raise ParameterError("flow_excursion", cause)
+        spec = self.bench.roles[self.wind_tunnel]
+        fixed = spec.driver.only_speed(spec.options) if issubclass(spec.driver, WindTunnel) else 0
+        if fixed and any(wind and not isclose(wind, fixed) for wind in self.wind_speeds):
+            cause = f"the fan of {self.wind_tunnel} is switched: give only 0 and {fixed:g} m/s"
+            raise ParameterError("wind_speeds", cause)
 
     def flows_at(self, wind: float) -> list[float]:
         """6.3.9: three flows at one wind speed, for samplers that separate."""
@@ -145,7 +171,7 @@ class EfficiencyTest(BenchProcedure):
 
     def conditions(self, record: Record, flow_errors: Iterable[float | None]) -> list[Check]:
         """7.2, 7.8, 7.12 and the winds of Table 1. A run that lacks a reading leaves it open."""
-        device, runs = self.sampler, [run for run in self.runs() if record.attempt(run.name)]
+        device, runs = self.sampler, self.made(record)
         checks = []
         for channel in rules.ENVIRONMENT:
             each = [record.samples(r.name, self.climate_reference, channel).values for r in runs]
@@ -181,7 +207,7 @@ class EfficiencyTest(BenchProcedure):
 
     def assess(self, record: Record) -> Assessment:
         findings, settings, runs = self.findings(record), self.settings, self.runs()
-        lacking = sum(not record.attempt(run.name) for run in runs)
+        lacking = len(runs) - len(self.made(record))
         requirements = [rules.all_runs_made(self.sampler, lacking), *findings.requirements]
         try:
             evaluation = evaluate(findings.points, settings)
@@ -193,9 +219,13 @@ class EfficiencyTest(BenchProcedure):
             unmet = [check for check in design if check.verdict is Verdict.INVALID]
             design = [replace(c, verdict=Verdict.INCOMPLETE) if c in unmet else c for c in design]
         requirements = [*design, *requirements]
+        chamber = record.chamber if isinstance(record, EfficiencyRecord) else ()
+        binding, dispensable = [*requirements, *chamber], self.dispensable(record)
         verdicts = [
             replace(
-                record.qualify(rules.performance(c, settings.limit, self.sampler, requirements)),
+                record.qualify(
+                    rules.performance(c, settings.limit, self.sampler, binding), dispensable
+                ),
                 details=headline(evaluation, c),
             )
             for c in evaluation.conditions

@@ -15,12 +15,14 @@ from analysis.en13205.side_by_side import (
     efficiencies_of,
     position_factors,
     reference_scatter,
+    without_blunders,
 )
 from instruments.aerosol.capabilities import Balance, MonodisperseGenerator
 from instruments.errors import LimitError
 from procedures import parameters as p
 from procedures.base import Need, ParameterError
 from procedures.en13205.efficiency import EfficiencyTest, Findings, Run, shuffled
+from procedures.en13205.exposing import Expose
 from procedures.en13205.sampler_flow import SetFlow, measured_flow
 from procedures.en13205.sizing import diameter_list
 from procedures.en13205.weighing import Weigh
@@ -136,7 +138,7 @@ class Monodisperse(EfficiencyTest):
         watch = (*self.watched, (generator, "particle_size"))
         exposed = [
             Set(f"{name}: aerosol on", generator, "aerosol", True),
-            Measure(name, self.exposure, watch),
+            Expose(name, self.exposure, watch, generator=generator),
             Set(f"{name}: aerosol off", generator, "aerosol", False),
             Measure(f"{name}: clear the chamber", self.settle_time),
         ]
@@ -163,8 +165,13 @@ class Monodisperse(EfficiencyTest):
             for holder in (*run.holders, *self._blanks)
         ]
 
+    def dispensable(self, record: Record) -> set[str]:
+        weighings = {name for name, step in record.steps.items() if isinstance(step, Weigh)}
+        return super().dispensable(record) | weighings
+
     def findings(self, record: Record) -> Findings:
         exposures, flow_errors, blanks, references = [], [], [], []
+        blunders: list[str] = []
         made = [run for run in self.runs() if record.attempt(run.name)]
         for run in made:
             flows = self._flows(record, run)
@@ -174,7 +181,13 @@ class Monodisperse(EfficiencyTest):
             size = record.mean(run.name, self.generator, "particle_size")
             if blank and size:
                 net = {holder: mass - fmean(blank) for holder, mass in masses.items()}
-                exposures.append(self._exposure(run, size, net, flows))
+                exposure = self._exposure(run, size, net, flows)
+                exposures.append(without_blunders(exposure))
+                blunders += [
+                    f"{catch.holder} in {run.name}"
+                    for catch in exposure.catches
+                    if catch not in exposures[-1].catches
+                ]
                 blanks += [variance(blank)] if len(blank) > 1 else []
                 references += [net[name] for name in self._probes if name in net]
         factors, device = position_factors(exposures), self.sampler
@@ -183,9 +196,11 @@ class Monodisperse(EfficiencyTest):
         noise = math.sqrt(fmean(blanks) * (1 + 1 / self.blanks)) if blanks else None
         least = max(min(references, default=0), 1e-9)
         sharp = replace(rules.SHARP_AEROSOL, value=1.3 if self.convention == "inhalable" else 1.1)
+        analysed = rules.all_analysed(device, len(made) * len(self.specimens) - len(points))
+        impossible = f"the mass cannot be right for {', '.join(blunders)}" if blunders else ""
         checks = [
             *self.conditions(record, flow_errors),
-            rules.all_analysed(device, len(made) * len(self.specimens) - len(points)),
+            analysed.noting(impossible),
             required(sharp, device, self.gsd) if self.gsd else sharp.missing(device, "give 'gsd'"),
             required(rules.HOMOGENEITY, device, variation_percent(list((factors or {}).values()))),
             required(rules.REFERENCE, device, scatter and 100 * scatter),

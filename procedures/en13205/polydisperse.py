@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import groupby
 from random import Random
 
 import numpy as np
@@ -24,6 +25,10 @@ from procedures.record import Record
 from procedures.steps.base import Step
 from procedures.steps.measuring import Measure
 from procedures.steps.setting import Arrange, Set
+
+
+def _visit(run: Run) -> str:
+    return f"{run.subject} at {run.wind:g} m/s"
 
 
 class Polydisperse(EfficiencyTest, WithSpheres):
@@ -75,26 +80,36 @@ class Polydisperse(EfficiencyTest, WithSpheres):
         ]
 
     def steps(self) -> list[Step]:
-        steps = [*self.sphere_steps(), Set("aerosol on", self.generator, "aerosol", True)]
-        refill = Measure("fill the chamber again", self.settle_time)
+        steps = self.sphere_steps()
         for wind in self.wind_speeds:
             steps += self.set_wind(wind)
-            steps += [Measure(f"fill the chamber at {wind:g} m/s", self.settle_time)]
-            for run in (run for run in self.runs() if run.wind == wind):
-                steps += [
-                    Arrange(f"{run.name}: fit", {f"{self.sizer}.specimen": run.subject}),
-                    SetFlow(
-                        f"{run.name}: flow", self.controllers, self.climate_reference, run.flow
-                    ),
-                    replace(self._count(run), recovery=refill),
-                ]
+            for visit, runs in groupby((r for r in self.runs() if r.wind == wind), _visit):
+                steps += self._one_specimen(visit, list(runs))
+        return [*steps, *self.set_wind(0.0, "wind off"), Arrange("take the specimen out")]
+
+    def _one_specimen(self, visit: str, runs: Sequence[Run]) -> list[Step]:
+        """The next one may be fitted only in the morning, so no powder is fed until then."""
+        refill = Measure("fill the chamber again", self.settle_time)
+        counting: list[Step] = []
+        for run in runs:
+            flow = SetFlow(f"{run.name}: flow", self.controllers, self.climate_reference, run.flow)
+            counting += [flow, self._count(run)]
         return [
-            *steps,
-            Set("aerosol off", self.generator, "aerosol", False),
-            *self.stop_flow("end"),
-            *self.set_wind(0.0, "wind off"),
-            Arrange("take the specimen out"),
+            Arrange(f"{visit}: fit", {f"{self.sizer}.specimen": runs[0].subject}),
+            Set(f"{visit}: aerosol on", self.generator, "aerosol", True),
+            Measure(f"{visit}: fill the chamber", self.settle_time),
+            *(replace(step, recovery=refill) for step in counting),
+            Set(f"{visit}: aerosol off", self.generator, "aerosol", False),
+            *self.stop_flow(visit),
         ]
+
+    def made(self, record: Record) -> list[Run]:
+        """If the fitting was skipped, the counts are those of another specimen or of none."""
+        runs = self.runs()
+        return [r for r in runs if record.attempt(r.name) and record.attempt(f"{_visit(r)}: fit")]
+
+    def dispensable(self, record: Record) -> set[str]:
+        return super().dispensable(record) | {f"{_visit(run)}: fit" for run in self.runs()}
 
     def _count(self, run: Run) -> Alternate:
         sampling = self.sizer, round(self.sample_time), self.flush
@@ -104,7 +119,7 @@ class Polydisperse(EfficiencyTest, WithSpheres):
 
     def findings(self, record: Record) -> Findings:
         D, relative_u, checks, sizing = self._sizes(record)
-        runs = [run for run in self.runs() if record.attempt(run.name)]
+        runs = self.made(record)
         samples = {run: self.spectra(record, run.name) for run in runs}
         ratios = {run: self._ratio(samples[run]) for run in runs}
         points: list[Point] = []

@@ -1,7 +1,8 @@
 """Checks of the test system: the sizer (7.4), and the aerosol's stability and homogeneity (7.6)."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import ClassVar
 
 import numpy as np
 
@@ -9,11 +10,15 @@ from analysis.en13205.counting import Aerosol, Spectrum, variation_percent
 from analysis.en13205.requirements import HOMOGENEITY, STABILITY, required
 from analysis.verdicts import Check, Limit
 from instruments.aerosol.capabilities import AerosolGenerator, SamplerValve
+from instruments.config.bench_file import BenchFile
 from procedures import parameters as p
 from procedures.base import Need, ParameterError
 from procedures.en13205.sizing import SizerTest, WithSpheres
+from procedures.engine.logbook import Readable
+from procedures.engine.progress import Progress
+from procedures.engine.station import Station
 from procedures.record import Record
-from procedures.steps.base import Step
+from procedures.steps.base import Ended, Step
 from procedures.steps.measuring import Measure
 from procedures.steps.setting import Arrange, Set
 
@@ -34,7 +39,21 @@ class SizerCheck(WithSpheres):
         return [record.qualify(self.calibration(record)[1])]
 
 
+@dataclass(frozen=True)
+class Declare(Step):
+    """Puts on record what a later test needs in order to judge this one again."""
+
+    key: str
+    parameters: Mapping[str, object]
+
+    def perform(self, station: Station, origin: float) -> Ended:
+        return Ended(detail={"chamber_check": self.key, "parameters": dict(self.parameters)})
+
+
 class ChamberCheck(SizerTest):
+    #: The parameter that says which samples it takes.
+    DESIGN: ClassVar[str]
+
     generator: str = p.name("Aerosol generator", "generator")
     valve: str = p.name("Valve between sampler and reference probe", "aerosol_relays")
     settle_time: float = p.duration("Time for the chamber to fill or to clear", "10 min")
@@ -48,7 +67,9 @@ class ChamberCheck(SizerTest):
 
     def in_aerosol(self, steps: Sequence[Step]) -> list[Step]:
         fill = Measure("fill the chamber", self.settle_time)
+        declared = {key: getattr(self, key) for key in ("generator", "sizer", self.DESIGN)}
         return [
+            Declare("note the design", self.KEY, declared),
             Set("choose the reference probe", self.valve, "sampler_line", False),
             Set("aerosol on", self.generator, "aerosol", True),
             fill,
@@ -76,6 +97,7 @@ class ChamberCheck(SizerTest):
 class Stability(ChamberCheck):
     KEY = "en13205.stability"
     TITLE = "Stability of the aerosol (7.6)"
+    DESIGN = "samples"
 
     samples: int = p.count("Number of samples", 20, 3)
 
@@ -93,6 +115,7 @@ class Homogeneity(ChamberCheck):
 
     KEY = "en13205.homogeneity"
     TITLE = "Homogeneity of the aerosol (7.6)"
+    DESIGN = "positions"
 
     positions: tuple[str, ...] = p.names("Positions in the test section", "1, 2, 3, 4, 5")
 
@@ -115,3 +138,24 @@ class Homogeneity(ChamberCheck):
             for at in self.positions
         ]
         return [record.qualify(check) for check in self.variation(HOMOGENEITY, groups)]
+
+
+def chamber_checks(
+    bench: BenchFile, generator: str, log: Readable, progress: Progress, before: int
+) -> list[Check]:
+    """Those of the last test of each kind that was made with this generator before a test."""
+    kinds = {kind.KEY: kind for kind in (Stability, Homogeneity)}
+    latest = {
+        kinds[key]: attempt
+        for attempt in progress.attempts
+        if attempt.test < before
+        and (key := attempt.detail.get("chamber_check"))
+        and attempt.detail["parameters"]["generator"] == generator
+    }
+    return [
+        check
+        for kind, attempt in latest.items()
+        for check in kind(bench, **attempt.detail["parameters"]).evaluate(
+            log, progress, attempt.test
+        )
+    ]

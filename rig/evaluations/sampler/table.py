@@ -7,13 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
-from analysis.en13205.points import Point, Scatter, diameters, efficiencies
+from analysis.en13205.points import PLAUSIBLE, Point, Scatter, diameters, efficiencies
 from instruments.config import units
 from instruments.errors import InputError
 from rig.tables.table import Table, read_table
 
-#: No sampler lies outside these, even with noise and a blank taken off.
-_PLAUSIBLE = (-0.25, 3.0)
 _PER_CENT_COLUMNS = ("efficiency_percent", "efficiency_pct")
 
 
@@ -59,7 +57,7 @@ def read_efficiencies(path: Path, hints: Sequence[str] = (), unit: str | None = 
 def _is_plausible(point: Point) -> bool:
     """A ratio of a few counts can be anything."""
     slack = 5 * point.scatter.variance(1) ** 0.5 if point.scatter else 0
-    return _PLAUSIBLE[0] <= point.efficiency <= _PLAUSIBLE[1] + slack
+    return PLAUSIBLE[0] <= point.efficiency <= PLAUSIBLE[1] + slack
 
 
 def _efficiency(table: Table, line: int, column: str) -> tuple[float, None] | str:
