@@ -33,6 +33,7 @@ tests:
 
 def counted(more="specimens: [A]", before=""):
     keys = "nominal_flow: 2.2 l/min, flow_excursion: 0 %, u_limit: 30 %, time_limit: 21 min"
+    keys += ", model: lognormal+inlet"
     return f"tests: [{before}{{procedure: en13205.polydisperse, parameters: {{{keys}, {more}}}}}]"
 
 
@@ -75,7 +76,7 @@ class Fallible:
         return self.properly(prompt, number)
 
 
-def test_a_valve_that_is_turned_an_hour_late_brackets_nothing(tmp_path):
+def test_a_valve_that_is_turned_hours_late_brackets_nothing(tmp_path):
     late = Fallible({("Set aerosol_relays", 2): 5400})
     run = rehearse(tmp_path, BY_HAND, counted(), TRUE_SIZES, observers=[late])
     assert performance(run).details["d50_um"] == pytest.approx(4, rel=0.01)
