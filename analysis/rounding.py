@@ -11,6 +11,7 @@ class Rounded(str):
     """A number as it is printed. It remembers its value, so that a workbook can hold that."""
 
     value: float
+    #: Negative where their number is not fixed.
     decimals: int
     unit: str
 
@@ -36,6 +37,11 @@ def significant(value: float, digits: int) -> Rounded:
     """To so many significant digits, but never coarser than a whole number."""
     size = math.floor(math.log10(abs(value))) if value and math.isfinite(value) else digits
     return rounded(value, min(12, max(0, digits - 1 - size)))
+
+
+def general(value: float, digits: int = 6) -> Rounded:
+    """Without trailing zeros, and with an exponent where it is very large or small."""
+    return Rounded(f"{value:.{digits}g}", value, -1)
 
 
 def beside_limit(value: float, limit: float | None) -> Rounded:

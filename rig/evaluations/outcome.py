@@ -1,7 +1,7 @@
 """What every evaluation of a file delivers."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from analysis.verdicts import Check, Verdict
 from rig.reports.model import Report, Table
@@ -22,3 +22,5 @@ class Outcome:
     checks: Sequence[Check] = ()
     #: Its report is for one party, who must not get the files or the document with it.
     is_extract: bool = False
+    #: Parts of the details file that came with the command instead.
+    written: Mapping[str, str] = field(default_factory=dict)

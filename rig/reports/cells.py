@@ -9,6 +9,7 @@ from analysis.verdicts import Verdict
 from rig.plain import storable
 from rig.reports.model import Missing, Table
 
+_SHORT = 12
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ufffe\uffff]")
 
 
@@ -38,9 +39,14 @@ def column_count(table: Table) -> int:
 
 
 def number_columns(table: Table) -> list[bool]:
-    """Which columns hold nothing but numbers, and so are set flush right."""
+    """Which columns hold numbers, with a short remark here and there, and are set flush right."""
     columns = [
-        [row[n] for row in table.rows if n < len(row) and row[n] is not None]
+        [row[n] for row in table.rows if n < len(row) and row[n] not in (None, "")]
         for n in range(column_count(table))
     ]
-    return [bool(table.header and cells) and all(map(is_number, cells)) for cells in columns]
+    return [bool(table.header and cells) and _are_numbers(cells) for cells in columns]
+
+
+def _are_numbers(cells: list[object]) -> bool:
+    others = [text_of(cell) for cell in cells if not is_number(cell)]
+    return 2 * len(others) <= len(cells) and all(len(text) <= _SHORT for text in others)

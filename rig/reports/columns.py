@@ -9,7 +9,7 @@ from matplotlib import font_manager
 from matplotlib.ft2font import LoadFlags
 
 #: In points: the text width of the page, and what a cell's margins take of a column.
-_PAGE, _MARGINS = 504.0, 6.5
+_PAGE, _MARGINS = 504.0, 8.5
 _SIZES = (7.5, 7.0, 6.5, 6.0, 5.5, 5.0)
 #: In ems: a longer word is broken rather than given room.
 _LONGEST_WORD = 14.0

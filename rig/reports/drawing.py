@@ -8,6 +8,7 @@ from typing import Any
 
 import matplotlib
 from matplotlib.figure import Figure as Canvas
+from matplotlib.rcsetup import cycler
 
 from rig.reports.model import Figure
 
@@ -17,6 +18,10 @@ _STYLE: Any = {
     "font.size": 8,
     "axes.grid": True,
     "grid.alpha": 0.3,
+    # Dark and light by turns, so that neighbours differ in grey too.
+    "axes.prop_cycle": cycler(
+        color=["#14467a", "#f0a830", "#00875f", "#7cc4f0", "#a03c00", "#d99ac0"]
+    ),
     "svg.hashsalt": "airrig",
 }
 #: matplotlib's settings belong to the whole process, and the console has several threads.

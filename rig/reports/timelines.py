@@ -114,7 +114,8 @@ def _draw(shown_panels: Sequence[Panel], start: float, seconds: float, canvas: "
             )
             edges = np.column_stack([y0, y1, gaps]).ravel()
             axis.plot(times, edges, "--", c="#b00020", lw=0.9, label=f"limits{whose}")
-        name = textwrap.fill(panel.name.replace("_", " "), 14)
+        label = QUANTITIES[panel.name].label
+        name = textwrap.fill(label if len(label) <= 20 else panel.name.replace("_", " "), 14)
         axis.set_ylabel(f"{name}\n({shown(panel.unit) or '1'})")
         axis.ticklabel_format(axis="y", useOffset=False)
         axis.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, labelspacing=0.2)

@@ -87,9 +87,10 @@ def margins_figure(checks: Sequence[Check]) -> list[Figure]:
     count = sum(map(len, panels.values()))
     if not 0 < count <= _FIGURE or len(panels) > 4:
         return []
-    caption = "Results with their expanded uncertainty. Dashed lines are the limits"
+    has_bars = any(check.uncertainty for check in checks)
+    caption = f"Results{' with their expanded uncertainty' * has_bars}. Dashed lines are the limits"
     return [
-        Figure(caption, partial(_draw, list(panels.values())), 0.55 * len(panels) + 0.2 * count)
+        Figure(caption, partial(_draw, list(panels.values())), 0.55 * len(panels) + 0.24 * count)
     ]
 
 
@@ -104,8 +105,6 @@ def _draw(panels: Sequence[Sequence[Check]], canvas: "Canvas") -> None:
             axis.axvline(sign * (first.limit or 0.0), color="#b00020", linestyle="--")
         axis.update_datalim([(0, 0)])
         axis.autoscale_view()
-        labels = [
-            textwrap.shorten(f"{c.device}: {c.quantity}", 48, placeholder="…") for c in checks
-        ]
+        labels = [textwrap.fill(f"{c.device}: {c.quantity}", 48, max_lines=2) for c in checks]
         axis.set_yticks(places, labels)
         axis.set(ylim=(len(checks) - 0.3, -0.7), xlabel=f"value ({shown(first.unit)})")

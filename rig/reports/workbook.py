@@ -92,7 +92,7 @@ class Book:
 
     def _format(self, cell: Rounded) -> Any:
         if (key := (cell.decimals, cell.unit.replace('"', ""))) not in self._formats:
-            digits = f"0.{'0' * cell.decimals}".rstrip(".")
+            digits = "General" if cell.decimals < 0 else f"0.{'0' * cell.decimals}".rstrip(".")
             pattern = f'{digits}" {key[1]}"' if key[1] else digits
             self._formats[key] = self._book.add_format({"num_format": pattern})
         return self._formats[key]

@@ -20,6 +20,11 @@ def keep(
 ) -> Evaluation:
     """`serials` gives the serial number of each device that the outcome's checks name."""
     devices = {check.device for check in outcome.checks}
+    if serials and not outcome.checks:
+        raise InputError(
+            "--serial files an evaluation under a type test. That takes the purpose type-test, "
+            "the profile en16450 or mcerts, and the standard's own limit value."
+        )
     for name in serials or ():
         if name not in devices:
             raise InputError(f"--serial: {unknown('monitor', name, devices)}")

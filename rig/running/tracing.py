@@ -5,7 +5,9 @@ moved a little, and those whose moving moves the value are the ones. So the answ
 away from what the evaluation really does.
 """
 
-from collections.abc import Iterator, Sequence
+import time
+from collections import deque
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -14,12 +16,18 @@ import numpy as np
 from analysis.samples import Samples
 from analysis.verdicts import Check
 from instruments.errors import InputError
+from procedures.engine.logbook import Row
+from procedures.engine.progress import Attempt
+from procedures.record import Record
+from rig.plain import plain
 from rig.running.stored import StoredRun
 
 #: A step's name, a role and a channel.
 Series = tuple[str, str, str]
 
 _NUDGE = 1e-7
+#: In seconds of computing. A sampler's result rests on thousands of series, and takes long.
+_PATIENCE = 8.0
 
 
 @dataclass(frozen=True)
@@ -42,7 +50,8 @@ class Trace:
     """`recomputed` is the check as the stored readings give it now.
 
     If no reading moves the value, as with a count or with no value at all, it is not `exact`:
-    the readings are then all of the device's own that the evaluation looked at.
+    the readings are then all of the device's own that the evaluation looked at. Nor is it
+    where the search was cut short, which leaves in readings that may not enter the value.
     """
 
     check: Check
@@ -57,22 +66,41 @@ class _Trial:
     def __init__(self, stored: StoredRun, test: int, position: int) -> None:
         self._test, self._position = stored.job.sequence.tests[test - 1], position
         self._stored = stored
-        self._read = stored.record(self._test).samples
+        self._read = self._record().samples
+        self.looked_at: dict[Series, None] = {}
         self.series: dict[Series, Samples] = {}
         self.check = self.judged(())
 
     def judged(self, nudged: Sequence[Series]) -> Check:
-        record = self._stored.record(self._test)
+        record = self._record()
         record.samples = partial(self._samples, set(nudged))  # type: ignore[method-assign]
         checks = self._test.procedure.judge(record)
         return checks[min(self._position, len(checks) - 1)]
 
-    def movers(self, among: Sequence[Series]) -> list[Series]:
-        """By halving, since most series do not enter any one value."""
-        if not among or self.judged(among).value == self.check.value:
-            return []
-        half = len(among) // 2
-        return self.movers(among[:half]) + self.movers(among[half:]) if half else list(among)
+    def movers(self, figure: str) -> tuple[list[Series], bool]:
+        """By halving, since most series do not enter any one `figure` of a check.
+
+        Also whether it got to the end. If not, some of them may not be movers.
+        """
+        give_up, found = time.process_time() + _PATIENCE, list[Series]()
+        groups = deque([sorted(self.series, key=lambda key: key[1])])
+        while groups and time.process_time() < give_up:
+            group = groups.popleft()
+            if plain(getattr(self.judged(group), figure)) == plain(getattr(self.check, figure)):
+                continue
+            if half := len(group) // 2:
+                groups += group[:half], group[half:]
+            else:
+                found += group
+        return found + [key for group in groups for key in group], not groups
+
+    def rows(self, steps: Sequence[int], role: str, channel: str) -> Sequence[Row]:
+        attempts = self._stored.progress.attempts
+        self.looked_at |= dict.fromkeys((attempts[n - 1].name, role, channel) for n in steps)
+        return self._stored.rows(steps, role, channel)
+
+    def _record(self) -> Record:
+        return self._test.procedure.recorded(self, self._stored.progress, self._test.number)
 
     def _samples(self, nudged: set[Series], name: str, role: str, channel: str) -> Samples:
         if (key := (name, role, channel)) not in self.series:
@@ -94,31 +122,37 @@ def trace(stored: StoredRun, number: int) -> Trace:
         raise InputError(f"run {run} has no result {number}. `airrig show {run}` numbers them.")
     test, check = results[number - 1].test, results[number - 1].check
     trial = _Trial(stored, test, sum(other.test == test for other in results[: number - 1]))
-    movers = trial.movers(list(trial.series))
-    looked_at = [key for key in trial.series if key[1] == check.device] or list(trial.series)
-    readings = [
-        reading
-        for key in movers or looked_at
-        for reading in _readings(stored, test, key, trial.series[key])
-    ]
-    return Trace(check, trial.check, bool(movers), sorted(readings, key=lambda r: r.elapsed))
+    movers, is_settled = trial.movers("value")
+    if not movers:  # a count of scores does not move, but the scores do
+        movers, is_settled = trial.movers("details")
+    looked_at = list(trial.looked_at | dict.fromkeys(trial.series))
+    chosen = movers or [key for key in looked_at if key[1] == check.device] or looked_at
+    readings = sorted(_readings(stored, test, chosen, trial.series), key=lambda r: r.elapsed)
+    return Trace(check, trial.check, bool(movers) and is_settled, readings)
 
 
-def _readings(stored: StoredRun, test: int, key: Series, used: Samples) -> Iterator[Traced]:
-    name, role, channel = key
-    unit = next((c.unit for c in stored.channels.values() if c[:2] == (role, channel)), "")
-    entered, progress = (
-        set(zip(used.utc.tolist(), used.values.tolist(), strict=True)),
-        stored.progress,
-    )
-    for attempt in (a for a in progress.attempts if (a.test, a.name) == (test, name)):
-        for elapsed, utc, value, flags in stored.rows([attempt.number], role, channel):
-            if (utc, value) in entered and not attempt.superseded:
-                left_out = ""
-            elif found := [x for x in progress.exclusions if x.covers(role, channel, elapsed)]:
-                left_out = f"excluded: {found[0].reason}"
-            elif attempt.superseded or not progress.finished(test, name):
-                left_out = "its step was repeated or not finished"
-            else:
-                left_out = "flagged" if flags else "outside the step's window"
-            yield Traced(utc, elapsed, name, role, channel, value, unit, flags, left_out)
+def _readings(
+    stored: StoredRun, test: int, chosen: Sequence[Series], used: Mapping[Series, Samples]
+) -> Iterator[Traced]:
+    units, progress = {c[:2]: c.unit for c in stored.channels.values()}, stored.progress
+    attempts: dict[str, list[Attempt]] = {}
+    for attempt in progress.attempts:
+        if attempt.test == test:
+            attempts.setdefault(attempt.name, []).append(attempt)
+    for key in chosen:
+        name, role, channel = key
+        entered = set(used[key].utc.tolist()) if key in used else None
+        for attempt in attempts.get(name, ()):
+            for elapsed, utc, value, flags in stored.rows([attempt.number], role, channel):
+                if found := [x for x in progress.exclusions if x.covers(role, channel, elapsed)]:
+                    left_out = f"excluded: {found[0].reason}"
+                elif attempt.superseded:
+                    left_out = "its step was repeated"
+                elif entered is None or utc in entered:
+                    left_out = ""
+                elif not progress.finished(test, name):
+                    left_out = "its step was not finished"
+                else:
+                    left_out = "flagged" if flags else "outside the step's window"
+                unit = units[role, channel]
+                yield Traced(utc, elapsed, name, role, channel, value, unit, flags, left_out)

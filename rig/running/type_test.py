@@ -95,7 +95,7 @@ def gather(database: Database, numbers: Sequence[int]) -> TypeTest:
                 f"of the runs {named[0].run.id} and {stored.run.id}, one is simulated and one is "
                 "real. They never go into one report."
             )
-    monitors = list(dict.fromkeys(m for stored in named for m in _monitors_of(stored).values()))
+    monitors = sorted({m for stored in named for m in _monitors_of(stored).values()})
     if len(monitors) > 2:
         raise InputError(f"a type test is of two monitors, not of {', '.join(monitors)}.")
     serials = {serial for stored in named for serial in serials_of(stored).values() if serial}

@@ -9,6 +9,7 @@ from pathlib import Path
 from analysis.verdicts import Check, Verdict
 from instruments.config.bench_file import BenchFile
 from instruments.config.source import Source
+from instruments.config.units import shown
 from rig.files.job import Job
 from rig.files.scenario import Scenario
 from rig.files.sequence import SequenceFile
@@ -78,7 +79,7 @@ class Defect:
         for device, (value, verdict) in planted.items():
             check = _find(checks, device, self.quantity)
             if self.tolerance:
-                what = f"{device}: {check.quantity}, {check.unit}"
+                what = f"{device}: {check.quantity}, {shown(check.unit)}"
                 yield Comparison(what, value, check.value, self.tolerance)
             yield Comparison(f"{device}: verdict", verdict.value, check.verdict.value)
 

@@ -43,7 +43,7 @@
   table(
     columns: it.widths.map(width => width * 1pt),
     align: it.numbers.map(number => if number { right } else { left }),
-    inset: (x: 3pt, y: 3pt),
+    inset: (x: 4pt, y: 3pt),
     stroke: (x: none, y: 0.3pt + luma(170)),
     ..if it.header.len() > 0 {
       (table.header(..it.header.map(name => table.cell(fill: luma(232), strong(words(name))))),)

@@ -36,7 +36,7 @@ _FIELD_METHODS = {
 
 def type_test_report(type_test: TypeTest, details: Details | None = None) -> Report:
     runs, evaluations = type_test.runs, type_test.evaluations
-    left_out = [Text(f"Left out: {'; '.join(type_test.left_out)}.")] * bool(type_test.left_out)
+    in_laboratory = [s for s in type_test.standings if s.row.number not in _FIELD_METHODS]
     sections = [
         Section("Summary", _summary(type_test)),
         *descriptive_sections(type_test),
@@ -45,8 +45,8 @@ def type_test_report(type_test: TypeTest, details: Details | None = None) -> Rep
             [Table("", (), wanted_rows("reference_method")), *_between_samplers(type_test)],
         ),
         Section(
-            "Test results: every attempt",
-            [*left_out, *(overview.attempts_table(s) for s in type_test.standings if s.entries)],
+            "Laboratory results: every attempt",
+            [overview.attempts_table(s) for s in in_laboratory if s.entries] or [Text("None yet.")],
         ),
         *(
             laboratory_section(stored, test, f"{test.title}, run {stored.run.id}")
@@ -88,6 +88,8 @@ def _summary(type_test: TypeTest) -> list[Block]:
         ("Verdict", type_test.verdict),
         ("Rows of Table 1 passed", f"{passed} of {len(type_test.standings)}"),
     ]
+    if type_test.left_out:
+        rows.append(("Left out", "; ".join(type_test.left_out)))
     findings = verify_imports(type_test.runs[0].database).findings if type_test.evaluations else []
     open_rows = overview.to_do(type_test)
     return [

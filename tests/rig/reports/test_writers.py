@@ -2,7 +2,6 @@ import csv
 import os
 
 import pypdf
-import pypdfium2
 import pytest
 from PIL import Image
 
@@ -96,7 +95,7 @@ def test_every_page_is_numbered_marked_and_has_its_table_head(written):
 
 
 def test_nothing_runs_into_the_margin(written):
-    for page in pypdfium2.PdfDocument(written / "r.pdf"):
+    for page in pytest.importorskip("pypdfium2").PdfDocument(written / "r.pdf"):
         text = page.get_textpage()
         assert max(text.get_charbox(n)[2] for n in range(text.count_chars())) < 595.3 - 44
 
