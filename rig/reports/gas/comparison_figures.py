@@ -36,6 +36,13 @@ def level_figures(comparison: Comparison, levels: Sequence[Level]) -> list[Figur
     ]
 
 
+def _fix_margins(canvas: "Canvas", bottom: float, top: float, right: float = 0.1) -> None:
+    """In inches. A layout engine would draw everything once more to find them."""
+    canvas.set_layout_engine(None)
+    width, height = canvas.get_size_inches()
+    canvas.subplots_adjust(0.65 / width, bottom / height, 1 - right / width, 1 - top / height)
+
+
 def _by_laboratory(axis: "Axes", scores: Sequence[Score]) -> list[int]:
     """Each score's place, with a gap between laboratories. One alone has its runs named."""
     labs = list(dict.fromkeys(score.lab for score in scores))
@@ -54,8 +61,12 @@ def _by_laboratory(axis: "Axes", scores: Sequence[Score]) -> list[int]:
 
 
 def _z_bars(scores: Sequence[Score], canvas: "Canvas") -> None:
+    _fix_margins(canvas, 0.45, 0.1)
     axis = canvas.subplots()
-    axis.bar(_by_laboratory(axis, scores), [score.z_prime for score in scores], color="dimgrey")
+    # One outline for all bars, which costs far less than a rectangle for each.
+    edges = [place + side for place in _by_laboratory(axis, scores) for side in (-0.4, 0.4)]
+    heights = [height for score in scores for height in (score.z_prime, 0.0)][:-1]
+    axis.stairs(heights, edges, fill=True, color="dimgrey")
     for limit, colour in ((2, "blue"), (3, "red")):
         for sign in (-1, 1):
             axis.axhline(sign * limit, color=colour, linewidth=0.8)
@@ -63,6 +74,7 @@ def _z_bars(scores: Sequence[Score], canvas: "Canvas") -> None:
 
 
 def _bias(scores: Sequence[Score], unit: str, canvas: "Canvas") -> None:
+    _fix_margins(canvas, 0.45, 0.1)
     axis = canvas.subplots()
     places, biases = _by_laboratory(axis, scores), [score.bias for score in scores]
     axis.errorbar(places, biases, [s.U_bias or 0 for s in scores], fmt="none", linewidth=0.7)
@@ -72,6 +84,8 @@ def _bias(scores: Sequence[Score], unit: str, canvas: "Canvas") -> None:
 
 
 def _reported(comparison: Comparison, levels: Sequence[Level], rows: int, canvas: "Canvas") -> None:
+    _fix_margins(canvas, 0.3, 0.25)
+    canvas.subplots_adjust(wspace=0.3, hspace=0.5)
     for number, level in enumerate(levels, 1):
         axis = canvas.add_subplot(rows, _PANELS_ACROSS, number)
         found = sorted((r for r in comparison.results if r.level == level.key), key=lambda r: r.lab)
@@ -83,10 +97,11 @@ def _reported(comparison: Comparison, levels: Sequence[Level], rows: int, canvas
         axis.set_xticks(places, [result.lab for result in found])
         axis.locator_params(axis="y", nbins=4)
         axis.ticklabel_format(axis="y", useOffset=False)
-        axis.set_title(f"run {level.run} ({shown(level.unit)})", fontsize="medium")
+        axis.set_title(f"run {level.run} ({shown(level.unit)})", fontsize="medium", y=1)
 
 
 def _limits(levels: Sequence[Level], canvas: "Canvas") -> None:
+    _fix_margins(canvas, 0.45, 0.1, right=1.1)
     axis, unit = canvas.subplots(), shown(levels[0].unit)
     rising = sorted(levels, key=lambda level: level.assigned)
     for label, name, style in (
