@@ -8,6 +8,7 @@ from pydantic import model_validator
 from instruments.capabilities import Capability, FlowController
 from instruments.config.source import refuse_at
 from instruments.driver import Assembly
+from instruments.errors import InstrumentError
 from instruments.evidence import About
 from instruments.gas.capabilities import GasSourceDriver, Mixture, OzoneSource, dosed
 from instruments.gas.fractions import BASE, converted
@@ -45,18 +46,33 @@ class DilutionSystem(GasSourceDriver, Assembly):
         return parts | ({options.ozone.role: OzoneSource} if options.ozone else {})
 
     def make(self, mixture: Mixture | None) -> None:
-        config = self.config
-        plan = None if mixture is None else recipe(config, mixture)
-        flows = {dose.controller: dose.flow for dose in plan.doses} if plan else {}
+        if mixture is None:
+            self._stand_by()
+            return
+        config, plan = self.config, recipe(self.config, mixture)
+        flows = {dose.controller: dose.flow for dose in plan.doses}
         # Zero air comes first and goes last, so that no undiluted gas reaches the line.
-        if plan:
-            self.parts.set(config.diluent, "standard_flow", plan.diluent)
+        self.parts.set(config.diluent, "standard_flow", plan.diluent)
         for name in sorted(config.controllers.keys() - {config.diluent}):
             self.parts.set(name, "standard_flow", flows.get(name, 0.0))
         if config.ozone and config.ozone.role:
-            self.parts.set(config.ozone.role, "ozone", plan.ozone if plan else 0.0)
-        if not plan:
-            self.parts.set(config.diluent, "standard_flow", 0.0)
+            self.parts.set(config.ozone.role, "ozone", plan.ozone)
+
+    def _stand_by(self) -> None:
+        """A part that is out of reach keeps no other one flowing, but for the zero air."""
+        config, errors = self.config, []
+        sources = [(config.ozone.role, "ozone")] if config.ozone and config.ozone.role else []
+        sources += [
+            (name, "standard_flow") for name in config.controllers if name != config.diluent
+        ]
+        for role, setting in sources:
+            try:
+                self.parts.set(role, setting, 0.0)
+            except InstrumentError as error:
+                errors.append(error)
+        if errors:
+            raise errors[0]
+        self.parts.set(config.diluent, "standard_flow", 0.0)
 
     def measure(self) -> list[Reading]:
         config = self.config

@@ -1,12 +1,14 @@
 """Multipoint calibration of an analyser against diluted gas (ISO 6143, ISO 6145-7)."""
 
+import math
+
 from analysis.calibration.curve import Standard
 from analysis.calibration.dilution import Diluted, covariances
 from analysis.calibration.models import AUTO, MODELS
 from analysis.verdicts import Check
 from instruments.gas.capabilities import dosed
 from instruments.gas.fractions import BASE, converted
-from instruments.quantities.gas import DOSED, GASES
+from instruments.quantities.gas import DOSED, GASES, RAW
 from procedures import parameters as p
 from procedures.base import Need, ParameterError
 from procedures.gas import parameters as gp
@@ -18,7 +20,7 @@ from procedures.steps.base import Step
 
 
 class AnalyserCalibration(GasTest):
-    """NO calibrates the NOx channel too, where the analyser sends one."""
+    """NO calibrates NOx too, which is NO + NO2 where the analyser does not send it."""
 
     KEY = "gas.calibrate_analyser"
     TITLE = "Multipoint calibration of an analyser"
@@ -41,9 +43,15 @@ class AnalyserCalibration(GasTest):
         return {str(level): level for level in levels}
 
     @property
-    def _channels(self) -> list[str]:
-        has_nox = self.gas == "NO" and "nox" in self.bench.roles[self.analyser].channels
-        return [self.gas.lower(), *["nox"] * has_nox]
+    def _channels(self) -> dict[str, tuple[str, ...]]:
+        """Each one that gets a curve, and those whose sum is its response."""
+        spec, channel = self.bench.roles[self.analyser], self.gas.lower()
+        channels: dict[str, tuple[str, ...]] = {channel: (channel,)}
+        if channel == "no" and "nox" in spec.channels:
+            channels["nox"] = ("nox",)
+        elif channel == "no" and "no2" in spec.channels and not spec.is_manual:
+            channels["nox"] = ("no", "no2")
+        return channels
 
     def analyser_needs(self) -> list[Need]:
         return [self.analyser_need(self.analyser, [self.gas])]
@@ -59,7 +67,8 @@ class AnalyserCalibration(GasTest):
         super().check_consistency()
 
     def level_steps(self) -> list[Step]:
-        watch = [(self.analyser, channel) for channel in self._channels]
+        read = dict.fromkeys(part for parts in self._channels.values() for part in parts)
+        watch = [(self.analyser, channel) for channel in read]
         steps: list[Step] = []
         for name, level in self._levels.items():
             steps.append(self.generate(name, level))
@@ -87,10 +96,13 @@ class AnalyserCalibration(GasTest):
         self, record: Record, name: str, channel: str, gas: Diluted, factor: float
     ) -> Standard | None:
         """Its value is what the source's own readings say that it dosed."""
-        samples = record.samples(name, self.analyser, raw_channel(record, self.analyser, channel))
+        suffix = RAW if raw_channel(record, self.analyser, channel) != channel else ""
+        parts = [record.samples(name, self.analyser, c + suffix) for c in self._channels[channel]]
+        means = [mean for part in parts if (mean := part.mean()) is not None]
         x: float | None = gas.value * factor
         if self.supply and x:
             x = record.mean(name, self.source, dosed(self.gas))
-        if x is None or (y := samples.mean()) is None:
+        if x is None or len(means) < len(parts):
             return None
-        return Standard(x, gas.u * factor, y, max(u_of_mean(samples), self.u_reading * factor))
+        u_y = max(math.hypot(*map(u_of_mean, parts)), self.u_reading * factor)
+        return Standard(x, gas.u * factor, sum(means), u_y)

@@ -8,17 +8,19 @@ from instruments.errors import LimitError
 from instruments.gas.capabilities import AnalyserOptions, GasAnalyser, GasSource, dosed
 from instruments.gas.capabilities import GasSourceDriver as SourceDriver
 from instruments.gas.fractions import BASE, converted, describe
+from instruments.gas.recipe import recipe
 from instruments.gas.supply import SupplyOptions
 from instruments.quantities.gas import GASES
 from procedures import parameters as p
 from procedures.base import BenchProcedure, Need, ParameterError
+from procedures.engine.conductor import Conductor
 from procedures.engine.recorder import Channel
+from procedures.engine.station import Station
 from procedures.gas import parameters as gp
 from procedures.gas.budget import Budget, budget, consumption
 from procedures.gas.levels import Level
-from procedures.gas.steps import CheckCylinders, Flush, Generate
+from procedures.gas.steps import CheckCylinders, Flush, Generate, Mean
 from procedures.steps.base import Band, Step
-from procedures.steps.measuring import Measure
 from procedures.steps.setting import Set
 from procedures.steps.settling import Steady
 
@@ -69,6 +71,11 @@ class GasTest(BenchProcedure):
             steps.insert(0, CheckCylinders("check the cylinders", supply, used, lasting))
         return steps
 
+    def carry_out(self, station: Station, test: int) -> None:
+        super().carry_out(station, test)
+        # If the test was skipped, its mixture must not flow on through the next ones.
+        Conductor(station, test, self.steps()[-1:]).run()
+
     def check_consistency(self) -> None:
         for number, (level, seconds) in enumerate(self.schedule(), 1):
             if cause := self._objection(level, seconds):
@@ -89,6 +96,7 @@ class GasTest(BenchProcedure):
         watch: Sequence[Channel],
         means: Sequence[str],
         seconds: float,
+        guests: frozenset[str] = frozenset(),
     ) -> list[Step]:
         """Wait until all is steady, and then record each of the `means`."""
         bands = self._bands(level)
@@ -106,9 +114,16 @@ class GasTest(BenchProcedure):
             steady=steady,
             approach=first_look,
             source=self.source,
+            cylinders=self._cylinders(name, level),
         )
-        measure = Measure(name, seconds, tuple(watch), bands, recovery=settle)
+        measure = Mean(name, seconds, tuple(watch), bands, recovery=settle, guests=guests)
         return [settle, *(replace(measure, name=mean) for mean in means)]
+
+    def _cylinders(self, name: str, level: Level) -> CheckCylinders | None:
+        if not (supply := self.supply):
+            return None
+        used = tuple(dose.cylinder for dose in recipe(supply, level.mixture).doses)
+        return CheckCylinders(name, supply, used, lasting=0.0)
 
     def _bands(self, level: Level) -> tuple[Band, ...]:
         if not self.supply:

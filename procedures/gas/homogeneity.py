@@ -9,8 +9,9 @@ from procedures.gas import parameters as gp
 from procedures.gas.base import GasTest
 from procedures.gas.levels import Level
 from procedures.record import Record
+from procedures.steps.asking import Confirm
 from procedures.steps.base import Step
-from procedures.steps.setting import Arrange
+from procedures.steps.setting import Arrange, Set
 
 
 class Homogeneity(GasTest):
@@ -49,7 +50,12 @@ class Homogeneity(GasTest):
         for name, end in self._visits.items():
             steps.append(Arrange(f"{name}: connect", {f"{self.analyser}.line_{end}": True}))
             steps += self.hold(name, level, watch, [name], self.mean_over)
-        return [*steps, Arrange("disconnect")]
+        # The gas stops first, since the person may not come until morning.
+        steps += [Set("stop the gas", self.source, "gas_output", False), Arrange("disconnect")]
+        if any(f"{self.analyser}.line_{end}" not in self.bench.valves for end in ("start", "end")):
+            # Left off the line, it would measure room air in the next test.
+            steps.append(Confirm("reconnect", f"Connect {self.analyser} to its usual port."))
+        return steps
 
     def judge(self, record: Record) -> list[Check]:
         limit = Limit(

@@ -118,6 +118,12 @@ class GasProgramme(GasTest):
 
     def level_steps(self) -> list[Step]:
         steps: list[Step] = []
+        guests = frozenset(
+            role
+            for lab in self.laboratories
+            if lab.code != self.reference
+            for role in lab.analysers
+        )
         for run in self.runs:
             steps.append(self.generate(run.name, run.level))
             watch = [
@@ -129,7 +135,7 @@ class GasProgramme(GasTest):
             if run.level.pause:
                 steps.append(Measure(run.name, run.level.pause, carries_on=True))
             else:
-                steps += self.hold(run.name, run.level, watch, run.means, self.mean_over)
+                steps += self.hold(run.name, run.level, watch, run.means, self.mean_over, guests)
         return steps
 
     def results(self, record: Record) -> list[Reported]:
@@ -164,7 +170,14 @@ class GasProgramme(GasTest):
         check = limit.check(self.source, sum(record.attempt(name) is not None for name in means))
         if check.verdict is Verdict.FAIL:
             check = check.overruled(Verdict.INCOMPLETE, "the programme was not finished")
-        return record.qualify(check)
+        # A pause may be cut short once the participants are ready.
+        return record.qualify(check, [run.name for run in self.runs if run.level.pause])
+
+    def doubts(self, record: Record) -> list[str]:
+        """What must be said wherever the scores are shown."""
+        if (check := self.delivery(record)).verdict is Verdict.PASS:
+            return []
+        return [f"The generation of the gases is {check.verdict}: {check.reason}."]
 
     def judge(self, record: Record) -> list[Check]:
         comparison, checks = self.comparison(record), [self.delivery(record)]

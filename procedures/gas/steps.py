@@ -12,6 +12,7 @@ from procedures.engine.signals import Aborted
 from procedures.engine.station import Station
 from procedures.gas.budget import expired
 from procedures.steps.base import Ended, Outlook, Step
+from procedures.steps.measuring import Measure
 from procedures.steps.setting import Set
 from procedures.steps.settling import Settle
 
@@ -63,6 +64,8 @@ class Flush(Settle):
     """Settling after a new mixture. The source is first seen to deliver it after `approach`."""
 
     source: str
+    #: Asked again at each level, since a pause or a resume can outlast a certificate.
+    cylinders: CheckCylinders | None = None
 
     def intervals(self, bench: BenchFile) -> Mapping[str, float]:
         return dict.fromkeys(bench.with_parts([self.source]), self.approach) if self.bands else {}
@@ -72,7 +75,32 @@ class Flush(Settle):
         return replace(self, name=f"after the gap: {self.name}")
 
     def perform(self, station: Station, origin: float) -> Ended:
+        if self.cylinders:
+            self.cylinders.perform(station, origin)
         # Restoring a part's own set-point, from an earlier test, can have undone the mixture.
         if station.bench.file.roles[self.source].parts:
             station.set(self.source, "gas_output", True)
         return super().perform(station, origin)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Mean(Measure):
+    """It is not repeated for `guests` that still send nothing valid.
+
+    One participant's standing alarm would otherwise triple the programme, and the gas it takes.
+    """
+
+    guests: frozenset[str] = frozenset()
+
+    def conclude(self, station: Station) -> Ended:
+        ended = super().conclude(station)
+        short = ended.detail["short"]
+        assert isinstance(short, list)
+        if any(role not in self.guests or self._is_back(station, role) for role in short):
+            return ended
+        return replace(ended, again="")
+
+    def _is_back(self, station: Station, role: str) -> bool:
+        lately = station.now() - 2 * self.interval(station.bench.file, role)
+        trails = (station.recorder.trails[key] for key in self.watch if key[0] == role)
+        return all(trail and trail[-1][0] >= lately for trail in trails)

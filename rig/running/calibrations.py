@@ -23,6 +23,8 @@ from rig.storage.runs import Run
 
 #: How far a bent curve is trusted beyond its standards, as a share of their range.
 _REACH = 0.1
+#: NO2 is their difference, so it would be wrong if only one were corrected, or each from its day.
+_PARTNER = {"no": "nox", "nox": "no"}
 
 
 @dataclass(frozen=True)
@@ -78,13 +80,20 @@ def apply_calibrations(database: Database, run: Run, job: Job, station: Station)
 
 def corrected(curves: Mapping[str, Curve], readings: list[Reading]) -> list[Reading]:
     """The readings, and then the raw ones of those that changed. NO2 becomes NOx less NO."""
-    new = {r.channel: _on_curve(curves[r.channel], r) for r in readings if r.channel in curves}
+    sent = {r.channel: r for r in readings}
+    if "nox" not in sent and {"no", "no2"} <= sent.keys():
+        sent["nox"] = _combined("nox", sent["no2"], sent["no"], 1)
+    new = {name: _on_curve(curves[name], r) for name, r in sent.items() if name in curves}
     if (no := new.get("no")) and (nox := new.get("nox")):
-        value = None if no.value is None or nox.value is None else nox.value - no.value
-        flags = tuple(dict.fromkeys(no.flags + nox.flags))
-        new["no2"] = nox._replace(channel="no2", value=value, flags=flags)
+        new["no2"] = _combined("no2", nox, no, -1)
     raw = [r._replace(channel=r.channel + RAW) for r in readings if r.channel in new]
     return [new.get(r.channel, r) for r in readings] + raw
+
+
+def _combined(channel: str, first: Reading, no: Reading, sign: int) -> Reading:
+    value = None if first.value is None or no.value is None else first.value + sign * no.value
+    flags = tuple(dict.fromkeys(no.flags + first.flags))
+    return first._replace(channel=channel, value=value, flags=flags)
 
 
 def _on_curve(curve: Curve, raw: Reading) -> Reading:
@@ -127,7 +136,13 @@ def _choose(database: Database, run: Run, job: Job, station: Station) -> None:
             obstacle = f"it was made for the serial number '{details['serial']}'"
         elif details["valid_until"] < station.recorder.stamp().utc:
             obstacle = f"it was valid until {iso(details['valid_until'])}"
+        elif channel in _PARTNER and "no2" in job.bench.roles[role].channels:
+            partner = latest.get((role, _PARTNER[channel]))
+            if partner is None or partner.run != found.run:
+                obstacle = "NO and NOx need passed curves from one run. Calibrate it again"
         text = f"{role}.{channel}: the curve of run {found.run}, {iso(details['made'])}, "
         text += f"is NOT applied: {obstacle}" if obstacle else "is applied"
+        if not obstacle and not details["serial"]:
+            text += ". No serial number shows that it is still the same instrument"
         details |= {"curve": None} if obstacle else {}
         station.note(Kind.CALIBRATION, text, role=role, run=found.run, **details)

@@ -9,7 +9,6 @@ from analysis.errors import DataError
 from analysis.ilc.comparison import Comparison, compare
 from analysis.ilc.results import Reported
 from analysis.ilc.scheme import Scheme
-from analysis.verdicts import Verdict
 from instruments.errors import InputError, unknown
 from rig.evaluations.ilc.logged import Logged
 from rig.evaluations.ilc.reading import COLUMNS, Place, read_results
@@ -58,11 +57,12 @@ def evaluate_ilc(
             raise error.row.error(str(error)) from error
         raise InputError(f"{where}: {error}.") from error
     simulated = bool(logged and logged.simulated)
-    remarks += _remarks(comparison, logged)
+    doubts = logged.programme.doubts(logged.record) if logged else []
+    remarks += [*doubts, *_remarks(comparison)]
     report = partial(comparison_report, comparison, remarks, simulated)
     if participant:
         name = logged.names[participant] if logged else ""
-        report = partial(participant_sheet, comparison, participant, name, simulated)
+        report = partial(participant_sheet, comparison, participant, name, simulated, doubts)
     summary = [tables.standing(comparison), tables.shares(comparison)]
     document = _document(comparison) | {"simulated": simulated, "remarks": remarks}
     return Outcome(document, summary, report, notes=[*notes, *remarks])
@@ -100,10 +100,8 @@ def _merged(
     return merged
 
 
-def _remarks(comparison: Comparison, logged: Logged | None) -> Iterator[str]:
+def _remarks(comparison: Comparison) -> Iterator[str]:
     levels = comparison.levels
-    if logged and (check := logged.programme.delivery(logged.record)).verdict is not Verdict.PASS:
-        yield f"The generation of the gases is {check.verdict}: {check.reason}."
     if doubted := [level.key for level in levels if level.assigned_is_confirmed is False]:
         yield f"The group does not confirm the assigned value of {tables.listed(doubted)}."
     few = [level.key for level in levels if level.p < 3]

@@ -37,13 +37,19 @@ def comparison_report(
 
 
 def participant_sheet(
-    comparison: Comparison, lab: str, name: str = "", simulated: bool = False
+    comparison: Comparison,
+    lab: str,
+    name: str = "",
+    simulated: bool = False,
+    doubts: Sequence[str] = (),
 ) -> Report:
     """Its own results and the assigned values, and nothing of any other participant."""
     rules = tables.rules(
         replace(comparison, scheme=replace(comparison.scheme, excluded=frozenset()))
     )
-    sections = [Section("Proficiency", [tables.standing(comparison, [lab]), rules])]
+    sections = [
+        Section("Proficiency", [*map(Text, doubts), tables.standing(comparison, [lab]), rules])
+    ]
     units = {level.gas: level.unit for level in comparison.levels}
     for gas, unit in units.items():
         blocks: list[Block] = [Text(f"{gas}: {tables.NOT_REPORTED}.")]

@@ -25,8 +25,9 @@ def sections(stored: StoredRun) -> list[Section]:
         if isinstance(procedure, GasTest) and (tables := mixtures.tables(procedure)):
             found.append(Section(f"Mixtures of test {test.number}", tables))
         if isinstance(procedure, GasProgramme):
-            comparison = procedure.comparison(stored.record(test))
-            found += comparison_sections(comparison) if comparison.levels else []
+            record = stored.record(test)
+            if (comparison := procedure.comparison(record)).levels:
+                found += comparison_sections(comparison, procedure.doubts(record))
     checks = (result.check for result in stored.results)
     return found + [_certificate(c) for c in checks if c.clause == CLAUSE and "curve" in c.details]
 

@@ -40,9 +40,11 @@ def test_a_94_percent_converter_is_measured_with_every_kind_of_source(tmp_path, 
 def test_a_loss_along_the_line(tmp_path, loss, verdict, u):
     truth = f"truth: {{calibrator: {{line_loss_percent: {loss}}},"
     truth += " reference_o3: {gain_error_percent: 5}}"
-    (check,) = rehearse(
-        tmp_path, SLOW_BENCH, one_test("homogeneity", "level: 240 ppb"), truth
-    ).checks()
+    result = rehearse(tmp_path, SLOW_BENCH, one_test("homogeneity", "level: 240 ppb"), truth)
+    (check,) = result.checks()
+    assert result.events("prompt")[-1].text == "Connect reference_o3 to its usual port."
+    waiting = [a for a in result.stored.progress.attempts if a.name in ("disconnect", "reconnect")]
+    assert [a.setpoints["calibrator", "gas_output"] for a in waiting] == [False, False]
     assert (check.value, check.verdict) == (approx(-loss, abs=0.1), verdict)
     assert check.details["u_percent"] == approx(u, abs=0.06)
 
