@@ -18,7 +18,18 @@ from procedures.steps.measuring import Measure
 from procedures.steps.setting import Arrange
 
 
-class FlowCheck(FlowTest):
+class _InTheField:
+    """A station has no chamber and no mains to set. Plain values hide those parameters."""
+
+    chamber: str = ""
+    mains: str = ""
+    temperature: float = 20.0
+    warm_up: float = 0.0
+    settle_window: float = 0.0
+    settle_limit: float = 0.0
+
+
+class FlowCheck(_InTheField, FlowTest):
     KEY = "en16450.flow_check"
     TITLE = "Check of the flow rate (8.4.6)"
 
@@ -74,9 +85,11 @@ class FlowCheck(FlowTest):
         return [routine.dated(check, day_of(record), covers) for check in super().judge(record)]
 
 
-class LeakCheck(LeakTightness):
+class LeakCheck(_InTheField, LeakTightness):
     KEY = "en16450.leak_check"
     TITLE = "Leak check (8.4.8)"
+
+    climate_reference: str | None = None
 
     def needs(self) -> list[Need]:
         return [need for need in super().needs() if need.parameter in ("monitors", "meter")]

@@ -3,10 +3,13 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 from mock_hardware.model.campaign import true_mean
+from procedures.base import ParameterError
+from procedures.en16450_field.sampling import FlowCheck, LeakCheck
 from rig.files.starters import starters
 from rig.reports.field.of_run import sections
 from tests.support.rehearsal import job_of, rehearse
 
+STARTER = starters()["en16450-field.yaml"].decode()
 BENCH = starters()["bench.yaml"].decode()
 # Without interlocks, whose thermometer would be read every minute for days.
 STATION = BENCH.partition("\ninterlocks:")[0].replace("poll: 5 min", "poll: 1 h")
@@ -58,7 +61,23 @@ def comparison(folder):
 
 
 def test_the_starter_fits_the_starter_bench():
-    assert len(job_of(BENCH, starters()["en16450-field.yaml"].decode()).sequence.tests) == 6
+    assert len(job_of(BENCH, STARTER).sequence.tests) == 6
+
+
+def test_the_starter_passes_on_sound_monitors(tmp_path):
+    assert "interval: 10 min" in STARTER
+    run = rehearse(tmp_path, STATION, STARTER.replace("interval: 10 min", "interval: 1 h"))
+    assert run.verdicts("ams1") == run.verdicts("ams2") == {"pass"}
+    clauses = {check.clause for check in run.checks("ams1")}
+    assert clauses >= {"8.4.3", "8.4.4", "8.4.6", "8.4.8", "8.4.10", "7.5.3", "7.5.6", "7.5.7"}
+
+
+@pytest.mark.parametrize("procedure", [FlowCheck, LeakCheck])
+@pytest.mark.parametrize("name", ["chamber", "mains", "temperature", "warm_up", "settle_limit"])
+def test_a_field_check_takes_no_laboratory_condition(procedure, name):
+    with pytest.raises(ParameterError, match=name):
+        procedure(**{name: "1"})
+    assert name not in procedure().parameter_objects()
 
 
 @pytest.mark.parametrize(
