@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import combinations
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from analysis.equivalence.outliers import Outlier, reference_outliers
 from analysis.equivalence.profiles import HIGH_THRESHOLD, PAIRS, Purpose, Settings
 from analysis.equivalence.regression import LEAST_PAIRS, Line, orthogonal
 from analysis.equivalence.suitability import ongoing_sites, suitability, within_years
-from analysis.equivalence.uncertainty import Budget, Dataset, assess
+from analysis.equivalence.uncertainty import COVERAGE_FACTOR, Budget, Dataset, assess
 from analysis.errors import DataError
 from analysis.rounding import beside_limit, rounded
 from analysis.verdicts import Check, Verdict, overall
@@ -101,6 +102,12 @@ def evaluate(campaign: Campaign, settings: Settings, further: Sequence[Check] = 
     deciding = corrected or uncorrected
     if zeroed := [f"{d.candidate} ({d.subset})" for d in deciding if d.random_set_to_zero]:
         remarks.append(f"RSS/(n − 2) − u_RM² is negative and set to 0 for {', '.join(zeroed)}.")
+    if corrected and settings.profile.waives and all(_overlaps(d, u_rm) for d in uncorrected):
+        remarks.append(
+            "Uncorrected, the uncertainty domains of the monitors and the reference overlap at the "
+            "limit value. To claim the waiver of 7.5.8.5 i), evaluate without a correction."
+        )
+    remarks += _copies(campaign)
     data = suitability(campaign, settings, between_rm)
     checks = [
         *data,
@@ -197,6 +204,19 @@ def _not_worth_it(before: Sequence[Dataset], after: Sequence[Dataset], settings:
         change = f"from {rounded(W_before, 1)} % to {rounded(W_after, 1)} %"
         return f"but correcting would raise the highest W {change}"
     return ""
+
+
+def _overlaps(d: Dataset, u_rm: float) -> bool:
+    """7.5.8.5 i) gives no formula. A domain is taken as ± twice the method's random uncertainty."""
+    return abs(d.bias) <= COVERAGE_FACTOR * (d.random_term + u_rm)
+
+
+def _copies(campaign: Campaign) -> Iterator[str]:
+    """A column that was pasted twice would pass for two instruments in perfect agreement."""
+    columns = campaign.references | campaign.candidates
+    for (name, values), (other, same) in combinations(columns.items(), 2):
+        if len(d := (values - same)[np.isfinite(values - same)]) >= LEAST_PAIRS and not d.any():
+            yield f"{name} and {other} are equal on every day. Check that one is no copy."
 
 
 def _between(campaign: Campaign, subsets: Sequence[Between]) -> Iterator[Check]:

@@ -35,7 +35,7 @@ def between_monitors(campaign: Campaign, settings: Settings) -> list[Between]:
     if not second:
         return [Between("all", 0, None)]
     d, x = first - second[0], campaign.x
-    high = np.where(np.isfinite(x), x, campaign.y) >= HIGH_THRESHOLD[settings.fraction]
+    high = np.where(np.isfinite(x), x, campaign.y) >= HIGH_THRESHOLD[settings.fraction] - 1e-9
     subsets = {"all": d, "high": d[high]}
     if settings.profile.judges_low_subset:
         subsets["low"] = d[~high]

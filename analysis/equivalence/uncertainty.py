@@ -73,7 +73,8 @@ def assess(candidate: str, subset: str, x: Floats, y: Floats, budget: Budget, L:
     origin = bool(correction and correction.kind == "origin")
     line = orthogonal(x, y, origin)
     variance, bias = budget.terms(line, L)
-    resampled = budget.W_percent(weighted(x, y, _draws(len(x)), origin), L)
+    with np.errstate(all="ignore"):  # of few days, a resample may hold only one
+        resampled = budget.W_percent(weighted(x, y, _draws(len(x)), origin), L)
     low, high = np.percentile(resampled[np.isfinite(resampled)], [2.5, 97.5])
     return Dataset(
         candidate,

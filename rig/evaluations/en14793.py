@@ -14,7 +14,11 @@ from analysis.samples import Floats
 from instruments.errors import InputError
 from rig.evaluations.outcome import Outcome
 from rig.reports.field import en14793 as reports
+from rig.tables.cells import squeezed
 from rig.tables.table import Table, read_table
+
+#: Loggers write these for no value, but a stack's concentration can be as high.
+_NINES = (999.9, 9999.0, 9999.9, 99999.0)
 
 
 def evaluate_en14793(path: Path, criteria: Criteria, hints: Sequence[str] = ()) -> Outcome:
@@ -24,6 +28,8 @@ def evaluate_en14793(path: Path, criteria: Criteria, hints: Sequence[str] = ()) 
         cause = f"the columns are in {' and '.join(sorted(units))}. Convert them to one unit"
         raise table.error(table.header_lines[0], cause)
     x, z = (np.column_stack([table.numbers(n) for n in names]) for names in columns.values())
+    for line in table.body.lines[np.isin(np.hstack([x, z]), _NINES).any(axis=1)]:
+        table.remark(f"line {line}: nines are taken as a value (otherwise: --read missing=VALUE)")
     try:
         comparison = compare(x, z, criteria)
     except DataError as error:
@@ -42,8 +48,15 @@ def evaluate_en14793(path: Path, criteria: Criteria, hints: Sequence[str] = ()) 
 
 
 def _columns(table: Table, method: str) -> list[str]:
-    names = [name for name in table.header if re.fullmatch(rf"(?i){method}[0-9]{{1,3}}", name)]
-    return sorted(names, key=lambda name: int(name[2:]))
+    numbers = {}
+    for name in table.header:
+        if match := re.fullmatch(rf"(?i){method}([0-9]{{1,3}})", squeezed(name)):
+            numbers[name] = int(match[1])
+        elif re.match(rf"(?i){method}[0-9]", squeezed(name)):
+            table.remark(
+                f"the column '{name}' is not used. Name it with --read column.NAME=HEADING"
+            )
+    return sorted(numbers, key=numbers.__getitem__)
 
 
 def _is_empty(values: Floats) -> NDArray[np.bool_]:

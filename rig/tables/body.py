@@ -137,7 +137,12 @@ def _footer(raw: Body, positions: Lines) -> dict[int, str]:
             or (" " in texts[0] and all(map(cell.is_word, texts)))
             or (cell.is_value(usual[0]) and bool(row[0]) and len(texts) == 2 < len(usual))
         )
-        if not is_prose and not _SUMMARY.fullmatch(texts[0]):
+        # A site or a laboratory may be called SD or Max, but then it has a date or further rows.
+        is_summary = _SUMMARY.fullmatch(texts[0]) and not (
+            texts[0] in raw.row(position - 1)
+            or (any(map(cell.is_date, texts)) and cell.is_word(usual[0]) and len(texts) > 2)
+        )
+        if not is_prose and not is_summary:
             break
         reasons[position] = f"a footer ('{texts[0][:40]}')"
     return reasons

@@ -10,10 +10,12 @@ MISSING = frozenset(
 )
 _GROUPED = r"[1-9]\d{0,2}(?:%s\d{3})+"
 _TAIL = r"(?:[eE][+-]?\d{1,3})?"
-#: How a number is written with each decimal mark.
+#: How a number is written with each decimal mark. One with an exponent has no thousands.
 FORMS = {
     mark: re.compile(
-        rf"[+-]?(?:(?:\d+|{_GROUPED % f'[{other} ]'})(?:[{mark}]\d*)?|[{mark}]\d+){_TAIL}", re.ASCII
+        rf"[+-]?(?:(?:\d+(?:[{mark}]\d*)?|[{mark}]\d+){_TAIL}"
+        rf"|{_GROUPED % f'[{other} ]'}(?:[{mark}]\d*)?)",
+        re.ASCII,
     )
     for mark, other in (".,", ",.")
 }

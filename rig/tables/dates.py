@@ -58,7 +58,8 @@ def split_stamp(cell: str) -> Stamp:
         return Stamp("-".join(compact.groups()[:3]), time)
     if _SERIAL.fullmatch(text):
         days, seconds = divmod(round(float(text.replace(",", ".")) * DAY), DAY)
-        return Stamp(date.fromordinal(_EPOCH + days - _SPREADSHEET_EPOCH).isoformat(), seconds)
+        day = date.fromordinal(_EPOCH + days - _SPREADSHEET_EPOCH).isoformat()
+        return Stamp(day, None if text.isdecimal() else seconds)
     return Stamp(text)
 
 

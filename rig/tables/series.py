@@ -1,7 +1,8 @@
 """A column of values that are shorter than a day, with their times and their flags."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
 
 import numpy as np
 import pandas as pd
@@ -20,6 +21,7 @@ _HOUR = 3600
 _TO_UGM3 = {"": 1.0, "ug/m3": 1.0, "ugm3": 1.0, "mg/m3": 1000.0, "mgm3": 1000.0}
 _RUNNING = re.compile(r"floating|running|rolling|moving|gleitend|glissant", re.IGNORECASE)
 _WINDOW = re.compile(r"(?<![\d.,])(\d{1,2})[ -]?(?:h|hr|hrs|hour|hours|std)(?![a-z])|(daily|tages)")
+_SAYS_END = re.compile(r"(?<![a-z])end")
 _STATUS = re.compile(r"(system|qc|qa|data)?(status|flags?)")
 # V, P, N and R are the stages of ratification that UK-AIR writes before the unit.
 _FINE = re.compile(r"|[0 ]+|0\.0+|0x0+|ok|valid|good|normal|-|[vpnr]( .*)?")
@@ -41,6 +43,19 @@ def is_daily(stamps: Stamps) -> bool:
         return True
     steps = np.diff(np.unique(stamps.days[:5000] * DAY + stamps.clock[:5000]))
     return not len(steps) or bool(np.median(steps) > 20 * _HOUR)
+
+
+def by_first_day(table: Table, column: str, stamps: Stamps) -> Stamps:
+    """Daily values that are stamped with the time of their end get the date of their start."""
+    says_end = _SAYS_END.search(table.header[table.index(column)].lower())
+    if not (says_end and stamps.has_clock.all()):
+        if says_end or (table.hints.stamps == "end" and stamps.has_clock.all()):
+            table.remark("each daily value is taken to begin on its date")
+        return stamps
+    table.remark("days are stamped at their end, as the heading says, and dated by their start")
+    # A day that ends at 23:59 began on the same date.
+    days, clock = np.divmod(stamps.seconds - DAY + 60, DAY)
+    return replace(stamps, days=days, clock=np.maximum(0, clock - 60))
 
 
 def concentrations(table: Table, column: str) -> Floats:
@@ -81,7 +96,30 @@ def read_timing(table: Table, stamps: Stamps, rows: NDArray[np.intp]) -> Timing:
     interval = 60 * round(step / 60) if abs(step / 60 - round(step / 60)) < step / 1200 else step
     if len(again):
         positions, times = np.delete(positions, again + 1), np.delete(times, again + 1)
-    return Timing(positions, times, max(1, round(interval)), offset)
+    timing = Timing(positions, times, max(1, round(interval)), offset)
+    if offset is None:
+        _check_no_spring_change(table, timing)
+    return timing
+
+
+def _check_no_spring_change(table: Table, timing: Timing) -> None:
+    """Just one hour is missing, in the night when Europe or North America puts clocks forward."""
+    times, interval = timing.times, timing.interval
+    after_gap = np.flatnonzero(np.diff(times) > _HOUR) + 1 if interval <= _HOUR else ()
+    for n in after_gap:
+        first_missing = datetime.fromtimestamp(int(times[n - 1]) + interval, UTC)
+        if (
+            abs(times[n] - times[n - 1] - interval - _HOUR) <= interval / 2
+            and (first_missing.month, first_missing.isoweekday()) == (3, 7)
+            and (first_missing.day >= 25 or 8 <= first_missing.day <= 14)
+            and _HOUR - interval / 2 <= (times[n - 1] + interval) % DAY <= 3 * _HOUR
+        ):
+            raise table.error(
+                table.body.lines[timing.positions[n]],
+                "the hour before it is missing, as when summer time begins. If the clock follows "
+                "summer time, add --read zone=Europe/Berlin or the like; if not, give its offset, "
+                "as in --read zone=+01:00",
+            )
 
 
 def read_series(
@@ -183,7 +221,7 @@ def _marks(table: Table, stamps: Stamps, timing: Timing) -> str:
         (table.hints.stamps, table.hints.stamps, "as --read says"),
         (re.search(r"(hour|period|time)[ -]ending", titles), "end", "as the title says"),
         (re.search(r"(hour|period|time)[ -](beginn|start)ing", titles), "start", "as it says"),
-        (re.search(r"(?<![a-z])end", headings), "end", "as the heading says"),
+        (_SAYS_END.search(headings), "end", "as the heading says"),
         (re.search(r"start|begin", headings), "start", "as the heading says"),
         ((stamps.clock == DAY).any(), "end", "since 24:00 occurs"),
         (first == timing.interval, "end", "since the first lies one interval after midnight"),

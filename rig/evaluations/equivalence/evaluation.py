@@ -106,7 +106,9 @@ def assess_equivalence(request: Request, settings: Settings) -> Equivalence:
     try:
         assessment = evaluate(campaign, settings, further)
     except DataError as error:
-        raise InputError(f"{', '.join(map(str, request.files))}: {error}.") from error
+        # How the files were read often tells why: a status column, or a code for no value.
+        cause = f"{', '.join(map(str, request.files))}: {error}."
+        raise InputError("\n".join([cause, *gathered.notes])) from error
     climate = None
     if settings.profile is MCERTS or gathered.site_types:
         if strangers := set(gathered.records) - set(campaign.by_site()):

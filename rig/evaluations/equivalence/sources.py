@@ -12,16 +12,18 @@ from numpy.typing import NDArray
 from analysis.equivalence.climate import PERCENT_OF_DAYS
 from instruments.errors import InputError
 from rig.evaluations.equivalence.request import Request
-from rig.tables.cells import squeezed, tidy
+from rig.tables.cells import plain_letters, squeezed, tidy
 from rig.tables.columns import distinct_strings
 from rig.tables.header import listed
 from rig.tables.hints import addressee
-from rig.tables.series import is_daily
+from rig.tables.series import by_first_day, is_daily
 from rig.tables.stamps import date_column, read_stamps
 from rig.tables.table import Table, read_table
 
 REFERENCE, CANDIDATE, WEATHER = "reference", "candidate", "weather"
 _USUAL = {REFERENCE: "rm", CANDIDATE: "ams"}
+#: The Guide and MCERTS call the monitor the candidate method.
+_PREFIXES = {REFERENCE: ("rm",), CANDIDATE: ("ams", "cm")}
 
 
 class Source:
@@ -32,6 +34,8 @@ class Source:
         column = date_column(table)
         self.stamps = read_stamps(table, column) if column else None
         self.is_daily = self.stamps is None or is_daily(self.stamps)
+        if column and self.stamps and self.is_daily:
+            self.stamps = by_first_day(table, column, self.stamps)
 
     @cached_property
     def sites(self) -> NDArray[np.object_] | None:
@@ -42,13 +46,15 @@ class Source:
         return self.labels("comparison")
 
     def labels(self, column: str) -> NDArray[np.object_] | None:
-        """Names that differ only in case or spacing are one name."""
+        """Names that differ only in case, spacing or a final full stop are one name."""
         if not self.table.has(column):
             return None
         codes, texts = distinct_strings(self.table.cells(column))
         first: dict[str, str] = {}
         names = [" ".join(tidy(text).split()) for text in texts]
-        names = [first.setdefault(name.casefold(), name) for name in names]
+        names = [
+            first.setdefault(plain_letters(name).casefold().rstrip("."), name) for name in names
+        ]
         if "" in names and any(names):
             line = self.table.body.lines[np.argmax(codes == names.index(""))]
             raise self.table.error(line, f"{column} is empty. Fill it in on every line")
@@ -134,7 +140,20 @@ def pick_columns(sources: Sequence[Source], request: Request) -> list[Pick]:
 
 def _usual_names(sources: Sequence[Source], role: str) -> list[str]:
     headings = {squeezed(name).lower() for source in sources for name in source.table.header}
-    return sorted(name for name in headings if re.fullmatch(rf"{_USUAL[role]}\d?", name))
+    for prefix in _PREFIXES[role]:
+        if names := sorted(name for name in headings if re.fullmatch(rf"{prefix}\d?", name)):
+            for table in (source.table for source in sources):
+                _remark_on_lookalikes(table, prefix, names, role)
+            return names
+    return []
+
+
+def _remark_on_lookalikes(table: Table, prefix: str, names: Sequence[str], role: str) -> None:
+    """Else a second instrument headed 'rm2 (spare)' would go missing without a word."""
+    for heading in table.header:
+        match = re.match(rf"{prefix}\d", squeezed(heading).lower())
+        if match and match[0] not in names:
+            table.remark(f"the column '{heading}' is not used. Name each {role} with --{role}")
 
 
 def _holding(sources: Sequence[Source], column: str, role: str) -> list[Source]:

@@ -201,3 +201,34 @@ def test_thresholds_of_table_2():
         ("pass", 5.2),
     )
     assert found["dew_point", "low"] == ("incomplete", None)
+
+
+@pytest.mark.parametrize("profile", [MCERTS, GDE])
+def test_no_profile_keeps_a_correction_that_turns_a_pass_into_a_fail(profile):
+    """There is no bias at 50. Dividing by 0.7 takes a scatter of 5, and W, from 20 % past 25 %."""
+    data = campaign(slope=0.68, intercept=16, scatter=5)
+    found = judged(data, profile)
+    assert (found.verdict, found.correction.kind) == ("pass", "none")
+    assert "would raise" in found.correction.reason
+    assert judged(data, profile, correction="both").verdict == "fail"
+
+
+@pytest.mark.parametrize(
+    ("intercept", "profile", "offered"), [(2, EN16450, True), (4, EN16450, False), (2, GDE, False)]
+)
+def test_waiver_i_is_offered_where_the_domains_overlap(intercept, profile, offered):
+    """The domains reach 2·(0.9 + 0.5) = 2.8 µg/m³ together."""
+    found = judged(campaign(intercept=intercept), profile)
+    assert found.correction.kind == "intercept"
+    assert any("7.5.8.5 i)" in remark for remark in found.remarks) == offered
+
+
+def test_a_column_that_was_pasted_twice_is_pointed_out():
+    assert not judged(campaign()).remarks
+    assert "ams1 and ams2 are equal" in judged(campaign(apart=0)).remarks[0]
+
+
+@pytest.mark.filterwarnings("error")
+def test_three_days_give_figures_without_a_warning():
+    found = judged(campaign(scatter=0.7).only(np.isin(np.arange(N), [0, 22, 45])))
+    assert (found.verdict, found.datasets[0].n) == ("incomplete", 3)

@@ -63,3 +63,13 @@ def test_the_report_labels_the_criteria(airrig, tmp_path):
     done = airrig(f"evaluate en14793 {options}", EXAMPLES / "equivalence" / "synthetic-trials.csv")
     assert done.code == 0
     assert "recalled, not confirmed" in (tmp_path / "r.html").read_text(encoding="utf-8")
+
+
+def test_no_parallel_measurement_goes_missing_unsaid(evaluate):
+    spelt = evaluate(BY_HAND.replace("am2", "A.M. 2").replace("rm2", "rm#2")).json
+    assert (spelt["s_r_am"], spelt["s_r_rm"]) == pytest.approx((2**0.5, 0.5**0.5))
+    assert "'am2 (spare)' is not used" in evaluate(BY_HAND.replace("am2", "am2 (spare)")).err
+
+
+def test_nines_are_pointed_out(evaluate):
+    assert "line 3: nines" in evaluate(BY_HAND.replace("21,", "9999,")).err

@@ -207,3 +207,46 @@ def test_refusals(airrig, files, change, options, message):
     done = airrig(f"{files(change)} {options}")
     assert (done.code, done.out) == (2, "")
     assert message in done.err
+
+
+def test_cm_is_a_candidate_and_a_lookalike_is_named(airrig, tmp_path):
+    (tmp_path / "t.csv").write_text("RM1,RM2 (spare),CM\n10,10,11\n20,21,22\n30,29,31\n")
+    done = airrig(f"{COMMAND} t.csv")
+    assert means(done, "cm") == [11, 22, 31]
+    assert "'RM2 (spare)' is not used" in done.err
+
+
+def test_a_refusal_for_lack_of_pairs_says_what_removed_them(airrig, tmp_path):
+    (tmp_path / "t.csv").write_text("rm1,ams1,status\n10,11,1\n20,22,1\n30,31,1\n")
+    done = airrig(f"{COMMAND} t.csv")
+    assert (done.code, "--read status=ignore" in done.err) == (2, True)
+
+
+@pytest.mark.parametrize("minutes", [1440, 1439])
+def test_days_stamped_at_their_end_meet_their_own_hours(airrig, files, tmp_path, minutes):
+    command = files()
+    rows = [f"{START + timedelta(days=n, minutes=minutes)},{x}" for n, x in enumerate(LEVELS)]
+    (tmp_path / "daily.csv").write_text("\n".join(["End time,rm1", *rows]))
+    done = airrig(command)
+    assert means(done) == means(done, "rm1") == LEVELS
+
+
+def test_an_exclusion_in_serial_numbers_includes_its_last_day(airrig, files, tmp_path):
+    """45377 is 26 March 2024."""
+    (tmp_path / "x.csv").write_text("from,to,instrument,reason\n45377,45378,rm1,torn filter\n")
+    assert means(airrig(f"{files()} --exclude x.csv"), "rm1")[:4] == [10, None, None, 15]
+
+
+def test_a_clock_that_is_only_put_forward_is_noticed(airrig, files):
+    change = datetime.fromisoformat("2024-03-31 02:00")
+    command = files(lambda n, time, x: f"{time + timedelta(hours=time >= change)},{x}")
+    done = airrig(command)
+    assert (done.code, "line 147: the hour before it is missing" in done.err) == (2, True)
+    assert means(airrig(f"{command} --read zone=Europe/Berlin")) == LEVELS
+    assert airrig(f"{command} --read zone=+01:00").code != 2
+
+
+def test_a_site_typed_in_several_ways_is_one_site(airrig, tmp_path):
+    text = "site,rm1,ams1\nPark,10,11\npark.,20,22\n\uff30ark,30,31\n"
+    (tmp_path / "t.csv").write_text(text, encoding="utf-8")
+    assert {day["site"] for day in airrig(f"{COMMAND} t.csv").json["days"]} == {"Park"}

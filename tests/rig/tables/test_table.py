@@ -1,5 +1,6 @@
 import zipfile
 from datetime import datetime, time
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -40,6 +41,10 @@ def instants(table):
     [
         ("x;y\n1,234;2,5\n", [], [1.234]),
         ("x;y\n1.234;2,5\n", [], [1234]),
+        ("x;y\n1.500e-3;2\n", [], [0.0015]),
+        ("x;y\n1.500e-3;2,5\n", [], [0.0015]),
+        ("site,x\nA,1\nSD,2\nSD,3\nMean,2\n", [], [1, 2, 3]),
+        ("site,date,x\nA,2024-01-01,1\nMax,2024-01-01,2\n", [], [1, 2]),
         ('x,y\n"1,234",2.5\n', [], [1234]),
         ("x;y\n1,234;2\n", ["decimal=comma"], [1.234]),
         ("x;y\n1,234;2\n", ["decimal=point"], [1234]),
@@ -219,3 +224,11 @@ def test_real_exports_unedited(file, name, rows, first, when):
     table = read_table(shared("data", file))
     assert (len(table.numbers(name)), table.number(table.lines[0], name)) == (rows, first)
     assert (instants(table)[0] if date_column(table) else None) == when
+
+
+def test_an_xls_workbook():
+    """Written with xlwt: a title, cells formatted as dates and times, and text among numbers."""
+    table = read_table(Path(__file__).with_name("synthetic.xls"), ["x"])
+    assert instants(table) == [f"2024-03-04T0{hour}:00" for hour in (1, 2, 3)]
+    assert (column(table, "x"), table.unit("x")) == ([1.234, None, -0.5], "ug/m3")
+    assert table.lines == [4, 5, 6]
