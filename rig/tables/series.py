@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass, replace
-from datetime import UTC, datetime
 
 import numpy as np
 import pandas as pd
@@ -14,6 +13,7 @@ from instruments.config.units import duration
 from rig.tables import cells as cell
 from rig.tables.columns import distinct_strings
 from rig.tables.dates import DAY
+from rig.tables.spacing import check_no_spring_change, check_one_interval
 from rig.tables.stamps import Seconds, Stamps, without_summer_time
 from rig.tables.table import Table
 
@@ -22,6 +22,9 @@ _TO_UGM3 = {"": 1.0, "ug/m3": 1.0, "ugm3": 1.0, "mg/m3": 1000.0, "mgm3": 1000.0}
 _RUNNING = re.compile(r"floating|running|rolling|moving|gleitend|glissant", re.IGNORECASE)
 _WINDOW = re.compile(r"(?<![\d.,])(\d{1,2})[ -]?(?:h|hr|hrs|hour|hours|std)(?![a-z])|(daily|tages)")
 _SAYS_END = re.compile(r"(?<![a-z])end")
+_MILLIGRAMS = re.compile(r"(?<![A-Za-z])mg[ /_]*m\^?-?3")
+_VALIDITY = ("valid", "validity")
+_INVALID = re.compile(r"0|-\d+|false|no?|invalid|not valid")
 _STATUS = re.compile(r"(system|qc|qa|data)?(status|flags?)")
 # V, P, N and R are the stages of ratification that UK-AIR writes before the unit.
 _FINE = re.compile(r"|[0 ]+|0\.0+|0x0+|ok|valid|good|normal|-|[vpnr]( .*)?")
@@ -61,6 +64,8 @@ def by_first_day(table: Table, column: str, stamps: Stamps) -> Stamps:
 def concentrations(table: Table, column: str) -> Floats:
     """In µg/m³."""
     unit, name = table.unit(column), table.header[table.index(column)]
+    if not unit:
+        unit = _unbracketed_unit(table, column)
     if (factor := _TO_UGM3.get(re.sub(r"[\s^-]", "", unit.lower()))) is None:
         raise table.error(table.header_lines[0], f"{name} is in {unit}, not in µg/m³ or mg/m³")
     if factor != 1:
@@ -68,6 +73,25 @@ def concentrations(table: Table, column: str) -> Floats:
     values = table.numbers(column, concentration=True)
     values *= factor
     return values
+
+
+def _unbracketed_unit(table: Table, column: str) -> str:
+    """mg/m3 if the heading says so, or a unit column: the only one, or that to the right."""
+    at = table.index(column)
+    if _MILLIGRAMS.search(cell.plain_letters(" ".join(table.columns[at].headings))):
+        return "mg/m3"
+    found = [n for n, name in enumerate(table.header) if name.lower() in ("unit", "units")]
+    if len(found) > 1:
+        found = [n for n in found if at < n <= at + 2][:1]
+    texts = distinct_strings(table.cells(f"#{found[0] + 1}"))[1] if found else []
+    units = [
+        cell.plain_letters(text) for text in map(cell.tidy, texts) if not cell.is_missing(text)
+    ]
+    in_mg = {bool(_MILLIGRAMS.search(unit)) for unit in units}
+    if len(in_mg) > 1:
+        cause = f"the column {table.header[found[0]]} mixes mg/m³ with other units. Keep to one"
+        raise table.error(table.header_lines[0], cause)
+    return "mg/m3" if True in in_mg else ""
 
 
 def read_timing(table: Table, stamps: Stamps, rows: NDArray[np.intp]) -> Timing:
@@ -96,30 +120,11 @@ def read_timing(table: Table, stamps: Stamps, rows: NDArray[np.intp]) -> Timing:
     interval = 60 * round(step / 60) if abs(step / 60 - round(step / 60)) < step / 1200 else step
     if len(again):
         positions, times = np.delete(positions, again + 1), np.delete(times, again + 1)
-    timing = Timing(positions, times, max(1, round(interval)), offset)
+    seconds = max(1, round(interval))
+    check_one_interval(table, positions, steps, seconds)
     if offset is None:
-        _check_no_spring_change(table, timing)
-    return timing
-
-
-def _check_no_spring_change(table: Table, timing: Timing) -> None:
-    """Just one hour is missing, in the night when Europe or North America puts clocks forward."""
-    times, interval = timing.times, timing.interval
-    after_gap = np.flatnonzero(np.diff(times) > _HOUR) + 1 if interval <= _HOUR else ()
-    for n in after_gap:
-        first_missing = datetime.fromtimestamp(int(times[n - 1]) + interval, UTC)
-        if (
-            abs(times[n] - times[n - 1] - interval - _HOUR) <= interval / 2
-            and (first_missing.month, first_missing.isoweekday()) == (3, 7)
-            and (first_missing.day >= 25 or 8 <= first_missing.day <= 14)
-            and _HOUR - interval / 2 <= (times[n - 1] + interval) % DAY <= 3 * _HOUR
-        ):
-            raise table.error(
-                table.body.lines[timing.positions[n]],
-                "the hour before it is missing, as when summer time begins. If the clock follows "
-                "summer time, add --read zone=Europe/Berlin or the like; if not, give its offset, "
-                "as in --read zone=+01:00",
-            )
+        check_no_spring_change(table, positions, times, seconds)
+    return Timing(positions, times, seconds, offset)
 
 
 def read_series(
@@ -161,9 +166,11 @@ def flags_of(table: Table, column: str) -> NDArray[np.uint8]:
         return flags
     codes, texts = distinct_strings(table.cells(status))
     words = [cell.tidy(text).lower() for text in texts]
+    # Under 'valid' a 0 is bad and a 1 is good, the reverse of a status.
+    says_valid = cell.squeezed(table.header[table.index(status)]).lower() in _VALIDITY
     kinds = [
         Flag.VALID
-        if _FINE.fullmatch(word)
+        if (not _INVALID.fullmatch(word) if says_valid else _FINE.fullmatch(word))
         else Flag.SCHEDULED
         if _SCHEDULED.fullmatch(word)
         else Flag.SUSPECT
@@ -186,6 +193,7 @@ def _status_column(table: Table, column: str) -> str | None:
             return own
     names = [cell.squeezed(name).lower() for name in table.header]
     found = [n for n, name in enumerate(names) if _STATUS.fullmatch(name)]
+    found = found or [n for n, name in enumerate(names) if name in _VALIDITY]
     if at + 1 in found:
         return f"#{at + 2}"
     return f"#{found[0] + 1}" if len(found) == 1 else None

@@ -17,7 +17,12 @@ from rig.tables.table import Table
 Seconds = NDArray[np.int64]
 
 _DATE_NAMES = ("date", "date time", "time stamp", "datum", "start date", "day")
-_TIME_NAMES = ("time", "start time", "end time", "hour", "uhrzeit", "zeit", "stunde", "heure")
+_TIME_NAMES = (
+    *("time", "start time", "end time", "hour"),
+    *("uhrzeit", "zeit", "stunde", "heure", "godzina", "hora", "ora", "tijd"),
+)
+_ZONED = re.compile(r"(?i)(time|hour|zeit)[ _(\[]+(utc|gmt|cet|mez|local|hh:mm).*")
+_MOST_OFFSETS = 3
 _ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _PIECE = 2**15
 _SAYS_UTC = re.compile(r"\b(UTC|GMT)\b(?!\s*[+-]\s*\d)")
@@ -65,8 +70,7 @@ def read_stamps(table: Table, column: str, with_time_column: bool = True) -> Sta
     heads, run, within = _runs(texts)
     parsed = _each(table, column, heads, texts[heads], split_stamp)
     days = _days(table, column, heads, [stamp.day for stamp in parsed])[run]
-    others = (n for n in _TIME_NAMES if table.has(n) and table.index(n) != table.index(column))
-    time = next(others, None) if with_time_column else None
+    time = _time_column(table, column) if with_time_column else None
     if time and not any(stamp.seconds for stamp in parsed):
         run, times = distinct(table.cells(time))
         heads = firsts(run)
@@ -77,13 +81,34 @@ def read_stamps(table: Table, column: str, with_time_column: bool = True) -> Sta
     has_clock = np.array([stamp.seconds is not None for stamp in parsed])[run]
     if (late := clock > DAY).any():
         raise table.error(table.body.lines[late.argmax()], "the time lies after 24:00")
+    if with_time_column and has_clock.all():
+        _close_days(table, days, clock)
     offsets = None
     if any(stamp.offset is not None for stamp in parsed):
         if bare := [n for n, stamp in enumerate(parsed) if stamp.offset is None]:
             line = table.body.lines[heads[bare[0]]]
             raise table.error(line, "the time lacks the offset from UTC that other lines have")
+        if len({stamp.offset for stamp in parsed}) > _MOST_OFFSETS:
+            cause = "the times look like spans, such as 01:00-02:00. Keep only their starts"
+            raise table.error(table.body.lines[0], cause)
         offsets = np.array([stamp.offset for stamp in parsed], dtype=np.int64)[run]
     return Stamps(headings, days, clock, has_clock, offsets)
+
+
+def _time_column(table: Table, date: str) -> str | None:
+    named = (name for name in _TIME_NAMES if table.has(name))
+    zoned = (f"#{column.number}" for column in table.columns if _ZONED.fullmatch(column.name))
+    return next((n for n in (*named, *zoned) if table.index(n) != table.index(date)), None)
+
+
+def _close_days(table: Table, days: Seconds, clock: Seconds) -> None:
+    """Where 00:00 always follows the rising times of its own date, it stands for 24:00."""
+    at = np.flatnonzero(clock == 0)
+    if not len(at) or at[0] < 2:
+        return
+    if ((days[at - 2] == days[at]) & (clock[at - 2] < clock[at - 1])).all():
+        clock[at] = DAY
+        table.remark("00:00 is the last time of each date, and is taken as 24:00")
 
 
 def standard_offset(zone: tzinfo, year: int) -> int:

@@ -250,3 +250,38 @@ def test_a_site_typed_in_several_ways_is_one_site(airrig, tmp_path):
     text = "site,rm1,ams1\nPark,10,11\npark.,20,22\n\uff30ark,30,31\n"
     (tmp_path / "t.csv").write_text(text, encoding="utf-8")
     assert {day["site"] for day in airrig(f"{COMMAND} t.csv").json["days"]} == {"Park"}
+
+
+def _by_start_date(n, time, x):
+    return f"{time - timedelta(hours=1):%Y-%m-%d},{time:%H:%M},{x}"
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("date,end time,ams1", _by_start_date),
+        ("date,Time (UTC),ams1", lambda n, time, x: f"{time:%Y-%m-%d,%H:%M},{x}"),
+        ("date,ams1,unit", lambda n, time, x: f"{time},{x / 1000},mg/m³"),
+        ("date,ams1\n,dust in mg/m3", lambda n, time, x: f"{time},{x / 1000}"),
+        ("date,ams1,valid", lambda n, t, x: f"{t},{x},1" if n % 24 > 1 else f"{t},500,0"),
+    ],
+)
+def test_what_a_further_column_says_is_heeded(airrig, files, header, row):
+    assert means(airrig(files(row, header))) == pytest.approx(LEVELS)
+
+
+def _denser(n, time, x):
+    return "\n".join(f"{time + timedelta(minutes=m)},{x}" for m in ((0, 30) if n > 220 else (0,)))
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "message"),
+    [
+        ("date,ams1", _denser, "line 223: from here values come every 30 min"),
+        ("date,ams1", lambda n, t, x: f"{t},{x}" * (n < 200 or n % 2), "counts as gaps"),
+        ("date,time,ams1", lambda n, t, x: f"{t:%Y-%m-%d,%H:00}-{t.hour + 1:02}:00,{x}", "spans"),
+        ("date,ams1,unit", lambda n, t, x: f"{t},{x},{'mu'[n % 2]}g/m3", "mixes mg/m³"),
+    ],
+)
+def test_a_series_that_changes_its_form_is_pointed_out(airrig, files, header, row, message):
+    assert message in airrig(files(row, header)).err
