@@ -47,6 +47,8 @@ def _make_safe(desk: Desk, who: str, trouble: str) -> str:
     try:
         results = desk.by_hand.make_safe(desk.bench)
     except BusyError as error:
+        if desk.stop_worker and not trouble:
+            desk.stop_worker(who)  # it may be just taking up a run
         if not (trouble and desk.stop_worker):
             raise InputError(f"The bench is NOT made safe: {trouble} {error}") from error
         return f"{trouble} The worker was told directly to stop. Look at the bench to be sure."

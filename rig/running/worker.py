@@ -90,7 +90,10 @@ class Worker:
         )
         found = runs.listing(self.database, unended, last | schema.runs.c.rehearsal)
         found.sort(key=lambda run: run.inputs.rehearsal)
-        return [run for run in found if run.status is Status.INTERRUPTED and self._is_ours(run)]
+        ours = [run for run in found if run.status is Status.INTERRUPTED and self._is_ours(run)]
+        # `get` replays the journal, which may be all that knows of a person's stop.
+        replayed = [runs.get(self.database, run.id) for run in ours]
+        return [run for run in replayed if run.status is Status.INTERRUPTED]
 
     def _resume(self, run: Run) -> Run | None:
         runner, held, wait = self.runner, run.held, self.retry_after

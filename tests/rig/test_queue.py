@@ -1,6 +1,7 @@
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
 from zoneinfo import ZoneInfo
@@ -14,7 +15,7 @@ from rig.running.notify import Notifier
 from rig.running.runner import Runner
 from rig.running.worker import Worker
 from rig.storage import locks, queue, records, runs, schema
-from rig.storage.database import Database
+from rig.storage.database import Database, StorageError
 from rig.storage.queue import Schedule
 from tests.support.benches import bench, scenario, sequence
 from tests.support.rehearsal import Meddler, job_of
@@ -140,6 +141,23 @@ def test_the_worker_makes_safe_and_resumes_before_it_takes_a_new_job(database):
 
 def test_the_worker_leaves_alone_what_a_person_has_stopped(database):
     Runner(database, "tester", [Meddler({2000: "stop"})]).start(JOB)
+    assert worker(database).work_once(time.time()) is None
+
+
+def test_the_worker_leaves_alone_what_was_stopped_while_the_database_was_down(
+    database, monkeypatch
+):
+    def refuse(*_):
+        raise StorageError("it is down")
+
+    with monkeypatch.context() as patch, suppress(StorageError):
+
+        def take_it_down(_):
+            patch.setattr("rig.storage.outbox.store", refuse)
+            patch.setattr(runs, "store", refuse)
+
+        Runner(database, "tester", [Meddler({1000: take_it_down, 2000: "stop"})]).start(JOB)
+    assert not runs.listing(database)[0].held  # only the journal knows
     assert worker(database).work_once(time.time()) is None
 
 
