@@ -74,9 +74,9 @@ class SequenceFile:
 
 
 def parameters_of(procedure: type[BenchProcedure]) -> dict[str, Parameter]:
-    """In the order of their declaration, the most general first."""
-    declared = (item for base in reversed(procedure.__mro__) for item in vars(base).items())
-    return {name: value for name, value in declared if isinstance(value, Parameter)}
+    """In the order of their declaration, the most general first. A subclass may take one away."""
+    declared = dict(item for base in reversed(procedure.__mro__) for item in vars(base).items())
+    return {name: value for name, value in declared.items() if isinstance(value, Parameter)}
 
 
 def describe_parameters(procedure: type[BenchProcedure]) -> list[dict[str, object]]:
