@@ -105,8 +105,8 @@ def queue_page(request: Request) -> Response:
 
 @router.get("/parts/queue")
 def queue_part(request: Request, desk: TheDesk) -> Response:
-    status = schema.states.c.status
-    begun = runs.listing(desk.database, status.not_in([Status.QUEUED, *runs.ENDED]))
+    idle = [status.value for status in (Status.QUEUED, *runs.ENDED)]
+    begun = runs.listing(desk.database, schema.states.c.status.not_in(idle))
     return page(request, "parts/queue.html", entries=queue.entries(desk.database), begun=begun)
 
 

@@ -188,7 +188,7 @@ def test_a_run_is_answered_paused_stopped_and_resumed(client):
     ok(client.post("/api/queue", json=draft(("measuring_range", {"method": "setting"}))))
     with working(client):
         eventually(lambda: prompt(1))
-        assert "-1000 to 1e+06 µg/m³" in ok(client.get("/parts/prompts"))
+        assert "-1000 to 1000000 µg/m³" in ok(client.get("/parts/prompts"))
         answer = {"prompt": 1, "text": "10 mg/m3"}
         refusal(client.post("/api/runs/1/answer", json=answer | {"text": "3 V"}))
         ok(client.post("/api/runs/1/answer", json=answer))

@@ -11,6 +11,8 @@ from playwright.sync_api import expect
 from rig.console.accounts import Accounts
 from rig.console.settings import Role
 from rig.running.live_simulator import live_simulator
+from rig.storage import runs
+from rig.storage.database import Database
 from tests.support.benches import bench, scenario
 from tests.support.console import chromium
 from tests.support.processes import eventually, spawned
@@ -33,7 +35,7 @@ def lab(browser, tmp_path_factory):
     accounts.add("olga", Role.OPERATOR, PASSWORD)
     accounts.add("vera", Role.VIEWER, PASSWORD)
     quick = "response_s: 0.02, boot_s: 0, warm_up_s: 0"
-    (folder / "bench.yaml").write_text(bench("1 s"))
+    (folder / "bench.yaml").write_text(bench("2 s"))
     planted = folder / "scenario.yaml"
     planted.write_text(scenario(extra="answers_prompts: false", ams1=quick, ams2=quick))
     serve = ("serve", "--bench", "twin.yaml", "--port", 0, "--accounts", accounts.path)
@@ -86,6 +88,12 @@ def visit(page, name):
     page.get_by_role("navigation").get_by_role("link", name=name, exact=True).press("Enter")
 
 
+def console_of(lab):
+    children = psutil.Process(lab.worker.pid).children()
+    (console,) = [child for child in children if "spawn_main" in " ".join(child.cmdline())]
+    return console
+
+
 def points(page):
     return page.evaluate("document.querySelector('.js-plotly-plot')?.data.at(-1).x.at(-1)")
 
@@ -99,8 +107,8 @@ def test_a_whole_test_from_the_browser(page, lab):
     page.get_by_label("Surrounding temperature").fill("90")
     expect(page.locator("#plan")).to_contain_text("90 °C is not allowed")
     page.get_by_label("Surrounding temperature").fill("22")
-    page.get_by_label("Time under the negative signal").fill("3 min")
-    page.get_by_label("Window in which readings").fill("3 s")
+    page.get_by_label("Time under the negative signal").fill("5 min")
+    page.get_by_label("Window in which readings").fill("6 s")
     page.get_by_label("Longest further wait").fill("10 s")
     expect(page.locator("#plan")).to_contain_text("A person is needed")
     press(page, "Save")
@@ -125,16 +133,17 @@ def test_a_whole_test_from_the_browser(page, lab):
     eventually(lambda: points(page) != first)
     assert not is_safe(lab.world)
 
-    # The console hangs and dies. The page says so, the run loses nothing, and it comes back.
-    children = psutil.Process(lab.worker.pid).children()
-    (console,) = [child for child in children if "spawn_main" in " ".join(child.cmdline())]
+    # The console hangs. The page says so, and the run goes on recording.
+    stale, console = page.get_by_text("values on this page are STALE"), console_of(lab)
     console.suspend()
     try:
-        expect(page.get_by_text("values on this page are STALE")).to_be_visible()
+        expect(stale).to_be_visible()
+        with Database(lab.folder / "airrig.db") as database:
+            before = runs.get(database, 2).readings
+            eventually(lambda: runs.get(database, 2).readings > before)
     finally:
-        console.kill()
-    page.wait_for_url("**/sign-in")
-    sign_in(page, "olga")
+        console.resume()
+    expect(stale).to_be_hidden()
 
     press(page, "Abort run")
     confirm(page)
@@ -195,3 +204,11 @@ def test_a_viewer_and_a_stranger_are_refused(page, lab):
     stop.press("Enter")
     confirm(page)
     expect(page.get_by_role("status")).to_contain_text("vera is a viewer")
+
+
+def test_a_console_that_dies_is_started_again(lab):
+    dead = console_of(lab)
+    dead.kill()
+    eventually(lambda: "It is started again" in (lab.folder / "stderr.txt").read_text())
+    assert httpx.get(f"{lab.url}/sign-in", trust_env=False, timeout=120).status_code == 200
+    assert console_of(lab).pid != dead.pid
