@@ -90,7 +90,9 @@ class Bench:
             keys = self.file.keys
             link = Link(spec.options.address(keys.visa_library), line=self._lines[spec.line])
             path = Path(keys.trace_folder, f"{spec.name}.jsonl") if keys.trace_folder else None
-            trace = Trace(spec.name, keys.roles[spec.name], path, 1e6 * keys.trace_size)
+            # A rehearsal has moved the resource, from which the Modbus framing would be guessed.
+            in_use = spec.options.model_dump(include={"resource", "modbus"})
+            trace = Trace(spec.name, keys.roles[spec.name] | in_use, path, 1e6 * keys.trace_size)
             return Role(spec, spec.driver(link, spec.options), link, trace)
         if issubclass(spec.driver, Assembly):
             return Role(spec, spec.driver(self, spec.options), None)

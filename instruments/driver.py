@@ -39,6 +39,8 @@ class Driver(ABC):
     CHANNELS: ClassVar[tuple[str, ...]] = ()
     SETTINGS: ClassVar[tuple[str, ...]] = ()
     ABOUT: ClassVar[About] = About("", "", "not stated")
+    #: The capabilities that `provides` may grant without its inheriting them.
+    LISTED_AS: ClassVar[tuple[type[Capability], ...]] = ()
     UNCONFIRMED: ClassVar[tuple[Unconfirmed, ...]] = ()
     #: The option that tells it from other instruments on the same line.
     ADDRESS_KEY: ClassVar[str] = "unit_id"

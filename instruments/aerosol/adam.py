@@ -11,6 +11,7 @@ from instruments.capabilities import Capability
 from instruments.config.units import in_unit
 from instruments.driver import WireDriver, verify
 from instruments.errors import LimitError
+from instruments.evidence import About
 from instruments.modbus import Modbus, ModbusOptions, words
 from instruments.options import Setpoints
 from instruments.readings import Identity, Reading, reading
@@ -38,6 +39,10 @@ class SwitchOptions(ModbusOptions):
 class AdamSwitches(WireDriver):
     """An ADAM-6050 or 6060. It is whatever its relays are wired to."""
 
+    ABOUT = About(
+        "Relays of an aerosol bench on an ADAM-6050, 6060", "TCP 502", "the manual, public drivers"
+    )
+    LISTED_AS = (PowderFeed, SamplerValve, Turntable)
     OPTIONS = SwitchOptions
 
     def __init__(self, link: Link, options: SwitchOptions) -> None:
@@ -96,6 +101,7 @@ class TunnelOptions(ModbusOptions):
 class AdamTunnel(WireDriver, WindTunnel, Turntable):
     """An ADAM-6024: the fan on output 0 or DO 1, anemometer on input 0, turntable on DO 0."""
 
+    ABOUT = About("A wind tunnel on an ADAM-6024", "TCP 502", "one public driver")
     OPTIONS = TunnelOptions
     CHANNELS = WindTunnel.CHANNELS
     SETTINGS = (*WindTunnel.SETTINGS, *Turntable.SETTINGS)

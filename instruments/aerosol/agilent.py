@@ -10,8 +10,10 @@ from instruments import scpi
 from instruments.aerosol.capabilities import Oscillator
 from instruments.config.units import in_unit
 from instruments.driver import WireDriver, number, verify
+from instruments.evidence import About
 from instruments.options import Setpoints, WireOptions
 from instruments.readings import Identity, Reading, reading
+from instruments.screened import Screened
 from instruments.transport import Link
 
 
@@ -21,6 +23,7 @@ class OscillatorOptions(WireOptions):
 
 
 class AgilentOscillator(WireDriver, Oscillator):
+    ABOUT = About("Agilent 33220A", "TCP 5025; GPIB", "pymeasure's driver")
     OPTIONS = OscillatorOptions
     CHANNELS = Oscillator.CHANNELS
     SETTINGS = Oscillator.SETTINGS
@@ -29,7 +32,7 @@ class AgilentOscillator(WireDriver, Oscillator):
     def __init__(self, link: Link, options: OscillatorOptions) -> None:
         super().__init__(link, options)
         with warnings.catch_warnings(action="ignore"):  # pymeasure is unsure that it speaks SCPI
-            self._generator: Any = Agilent33220A(link)
+            self._generator: Any = Agilent33220A(Screened(link))
 
     @classmethod
     def safe_state(cls, options: Any) -> Setpoints:
@@ -45,6 +48,12 @@ class AgilentOscillator(WireDriver, Oscillator):
     def setpoints(self) -> Setpoints:
         on = scpi.switch(self.ask("OUTP?"))
         return {"frequency": number(self._generator.frequency), "vibration": on}
+
+    def obstacle(self) -> str:
+        is_square = self.ask("FUNC?").startswith("SQU")
+        if is_square and abs(number(self._generator.amplitude) - self.config.amplitude) <= 0.01:
+            return ""
+        return "it is not set to a square wave of its `amplitude`"
 
     def set_frequency(self, hertz: float) -> None:
         generator = self._generator

@@ -6,6 +6,7 @@ from typing import Literal
 from instruments.aerosol.capabilities import Sizer, SizeSample
 from instruments.driver import WireDriver, number
 from instruments.errors import ReplyError
+from instruments.evidence import About
 from instruments.options import WireOptions
 from instruments.readings import Identity, Reading, reading
 
@@ -65,6 +66,7 @@ class ApsOptions(WireOptions):
 
 
 class Aps3321(WireDriver, Sizer):
+    ABOUT = About("TSI APS 3321", "9600 7E1", "the manual, one public driver")
     OPTIONS = ApsOptions
     TERMINATION = "\r"
     CHANNELS = ("aerosol_flow", "sheath_flow")

@@ -33,6 +33,22 @@ class Sizer(Capability):
     def end_sample(self) -> SizeSample: ...
 
 
+class OpticalSizer(Capability):
+    """Counts particles by optical diameter, so it cannot stand in for a `Sizer`."""
+
+    KIND = "optical_sizer"
+
+    @abstractmethod
+    def cut_points(self) -> tuple[float, ...]:
+        """The lower edge of each channel, in µm. The last channel has no upper one."""
+
+    @abstractmethod
+    def start_sample(self, seconds: int) -> None: ...
+
+    @abstractmethod
+    def end_sample(self) -> SizeSample: ...
+
+
 class AerosolGenerator(Capability):
     KIND = "aerosol_generator"
     SETTINGS: ClassVar[Names] = ("aerosol",)

@@ -9,6 +9,7 @@ from instruments.aerosol.capabilities import AerosolGenerator, PowderFeed
 from instruments.capabilities import Capability, FlowController
 from instruments.config.units import in_unit
 from instruments.driver import Assembly, Parts
+from instruments.evidence import About
 from instruments.options import Options, Setpoints
 from instruments.readings import Reading
 
@@ -21,6 +22,7 @@ class DisperserOptions(Options):
 
 
 class Disperser(Assembly, AerosolGenerator):
+    ABOUT = About("A relay and a flow controller", "those of its parts", "that of its parts")
     OPTIONS = DisperserOptions
     CHANNELS = ("standard_flow",)
     SETTINGS = AerosolGenerator.SETTINGS

@@ -4,6 +4,7 @@ from instruments.aerosol.capabilities import Balance
 from instruments.config.units import Seconds
 from instruments.driver import WireDriver, number
 from instruments.errors import ReplyError
+from instruments.evidence import About
 from instruments.options import WireOptions
 from instruments.readings import Identity, Reading, reading
 
@@ -17,6 +18,7 @@ class SicsOptions(WireOptions):
 
 
 class SicsBalance(WireDriver, Balance):
+    ABOUT = About("Mettler-Toledo balances", "9600 8N1", "public drivers")
     OPTIONS = SicsOptions
     TERMINATION = "\r\n"
     CHANNELS = ("pan_load",)

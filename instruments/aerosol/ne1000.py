@@ -9,6 +9,7 @@ from instruments.aerosol.capabilities import SyringePump
 from instruments.config.units import in_unit
 from instruments.driver import WireDriver, number, verify
 from instruments.errors import ReplyError
+from instruments.evidence import About, Unconfirmed
 from instruments.options import Setpoints, WireOptions
 from instruments.readings import Identity, Reading, reading
 
@@ -25,9 +26,20 @@ def _digits(value: float) -> str:
 class PumpOptions(WireOptions):
     address_number: Annotated[int, Field(ge=0, le=99)] = 0
     syringe_bore: Annotated[float, in_unit("mm"), Field(ge=0.1, le=50)]
+    endless_command: str = "VOL0"
 
 
 class Ne1000(WireDriver, SyringePump):
+    ABOUT = About("New Era NE-1000", "serial, at the pump's baud rate", "a public driver")
+    ADDRESS_KEY = "address_number"
+    UNCONFIRMED = (
+        Unconfirmed(
+            "the command that lifts the volume limit",
+            "endless_command",
+            "the pump's state is read back every ten minutes",
+            "liquid_feed",
+        ),
+    )
     OPTIONS = PumpOptions
     TERMINATION = "\r"
     CHANNELS = SyringePump.CHANNELS
@@ -53,13 +65,22 @@ class Ne1000(WireDriver, SyringePump):
         feed = number(rate[:-2]) * _ML_PER_MINUTE[rate[-2:]]
         return {"liquid_feed": feed, "pumping": state == _INFUSING}
 
+    def obstacle(self) -> str:
+        differs = abs(number(self._order("DIA")[1]) - self.config.syringe_bore) > 0.01
+        return "it is set to another bore than its `syringe_bore`" if differs else ""
+
     def set_liquid_feed(self, ml_per_minute: float) -> None:
         """The pump takes these only while it stands."""
         was_pumping, bore = bool(self.setpoints()["pumping"]), self.config.syringe_bore
         self.set_pumping(False)
         unit = "UM" if ml_per_minute < 1 else "MM"
         rate = _digits(ml_per_minute / _ML_PER_MINUTE[unit])
-        for command in (f"DIA{_digits(bore)}", "DIRINF", "VOL0", f"RAT{rate}{unit}"):
+        for command in (
+            f"DIA{_digits(bore)}",
+            "DIRINF",
+            self.config.endless_command,
+            f"RAT{rate}{unit}",
+        ):
             self._order(command)
         verify("syringe bore", bore, number(self._order("DIA")[1]), 0.01)
         verify("feed", ml_per_minute, self.setpoints()["liquid_feed"], ml_per_minute / 1000)

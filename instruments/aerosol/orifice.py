@@ -14,6 +14,7 @@ from instruments.aerosol.capabilities import MonodisperseGenerator, Oscillator, 
 from instruments.capabilities import Capability
 from instruments.config.units import in_unit
 from instruments.driver import Assembly, Parts
+from instruments.evidence import About
 from instruments.options import Options, Setpoints
 from instruments.readings import Reading, reading
 
@@ -57,6 +58,7 @@ def _residue_percent(options: OrificeOptions, micrometres: float) -> float:
 
 
 class VibratingOrifice(Assembly, MonodisperseGenerator):
+    ABOUT = About("A syringe pump and an oscillator", "those of its parts", "that of its parts")
     OPTIONS = OrificeOptions
     CHANNELS = MonodisperseGenerator.CHANNELS
     SETTINGS = MonodisperseGenerator.SETTINGS

@@ -33,6 +33,7 @@ class BayernHessenGasOptions(BayernHessenOptions, AnalyserOptions):
 
 class BayernHessenAnalyser(BayernHessenMonitor):
     OPTIONS = BayernHessenGasOptions
+    LISTED_AS = (GasAnalyser,)
     ABOUT = About("Gas analysers on Bayern-Hessen", "serial, or TCP", "manuals, public drivers")
 
     @classmethod

@@ -4,6 +4,7 @@ from instruments.driver import Driver
 from instruments.gas import teledyne, thermo
 from instruments.gas.bayern_hessen import BayernHessenAnalyser
 from instruments.gas.dilution import DilutionSystem
+from instruments.gas.teledyne_rest import TeledyneT700Rest
 from instruments.gas.teledyne_t700 import TeledyneT700
 
 DRIVERS: dict[str, type[Driver]] = {
@@ -14,6 +15,7 @@ DRIVERS: dict[str, type[Driver]] = {
     "teledyne-t300": teledyne.TeledyneT300,
     "teledyne-t400": teledyne.TeledyneT400,
     "teledyne-t700": TeledyneT700,
+    "teledyne-t700-rest": TeledyneT700Rest,
     "thermo-42i": thermo.Thermo42i,
     "thermo-43i": thermo.Thermo43i,
     "thermo-48i": thermo.Thermo48i,

@@ -3,6 +3,7 @@
 from mock_hardware.aerosol.adam import Switches, SwitchesWire, Tunnel, TunnelWire
 from mock_hardware.aerosol.balance import Balance, SicsWire
 from mock_hardware.aerosol.chamber import Chamber, DispersedPowder, OrificeSpray
+from mock_hardware.aerosol.ops import OpsWire
 from mock_hardware.aerosol.orifice import AgilentWire, FunctionGenerator, Pump, PumpWire
 from mock_hardware.aerosol.sizer import ApsWire, Sizer
 from mock_hardware.model.device import Device
@@ -16,6 +17,7 @@ BY_DRIVER: dict[str, StandIn] = {
     "mt-sics": (Balance, SicsWire),
     "ne-1000": (Pump, PumpWire),
     "tsi-aps-3321": (Sizer, ApsWire),
+    "tsi-ops-3330": (Sizer, OpsWire),
     "vibrating-orifice": (OrificeSpray, None),
 }
 BY_KIND: dict[str, type[Device]] = {

@@ -4,6 +4,7 @@ from mock_hardware.gas.analyser import Analyser, Station
 from mock_hardware.gas.clink import ClinkWire
 from mock_hardware.gas.manifold import Dilution, Manifold, OzoneGenerator
 from mock_hardware.gas.meter import OutletMeter
+from mock_hardware.gas.numaview import RestWire, TaggedCalibrator
 from mock_hardware.gas.teledyne import AnalyserWire, T700Wire
 from mock_hardware.model.device import Device
 from mock_hardware.wire.alicat import AlicatWire
@@ -15,6 +16,7 @@ BY_DRIVER: dict[str, StandIn] = {
     "bayern-hessen-gas": (Station, BayernHessenWire),
     "dilution-system": (Dilution, None),
     "teledyne-t700": (Manifold, T700Wire),
+    "teledyne-t700-rest": (TaggedCalibrator, RestWire),
     "thermo-49i-ps": (OzoneGenerator, ClinkWire),
     **{f"teledyne-t{model}": (Analyser, AnalyserWire) for model in (100, 200, 300, 400)},
     **{f"thermo-{model}i": (Analyser, ClinkWire) for model in (42, 43, 48, 49)},

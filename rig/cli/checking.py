@@ -153,7 +153,7 @@ def drivers(
 
 
 @app.command()
-def trace(number: RunNumber, out: Out, db: Db = None) -> None:
+def faults(number: RunNumber, out: Out, db: Db = None) -> None:
     """Write the last exchanges before each of a run's faults, as a trace."""
     from procedures.engine.logbook import Kind
     from rig.storage import records, runs

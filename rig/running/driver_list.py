@@ -75,8 +75,10 @@ def keys_of(options: type[BaseModel]) -> list[dict[str, object]]:
 
 
 def _capabilities(driver: type[Driver]) -> list[str]:
-    found = sorted(name for name, kind in kinds().items() if issubclass(driver, kind))
-    return found or ["its kind" if "kind" in driver.OPTIONS.model_fields else "those of its keys"]
+    if "kind" in driver.OPTIONS.model_fields:
+        return ["its kind"]
+    own = driver.LISTED_AS or (driver,)
+    return sorted(name for name, kind in kinds().items() if any(issubclass(c, kind) for c in own))
 
 
 def _choices(annotation: Any) -> list[str]:

@@ -142,6 +142,16 @@ def counts_spheres_at_their_size(it):
     assert (size, sample.seconds, sample.flags) == (pytest.approx(3.12, rel=0.04), 20, ())
 
 
+@contract("optical_sizer")
+def counts_spheres_between_two_cut_points(it):
+    it.world.fit(f"{it.role.name}.spheres", 3.6)
+    it.role.call(lambda sizer: sizer.start_sample(90), idempotent=True)
+    it.wait(90)
+    sample = it.role.call(lambda sizer: sizer.end_sample(), idempotent=True)
+    _, edge = max(zip(sample.counts, it.role.driver.cut_points(), strict=True))
+    assert (edge, sample.seconds, sample.flags) == (3.343, 90, ())
+
+
 @contract("aerosol_generator")
 def starts_and_stops_its_parts(it):
     def running():

@@ -1,4 +1,4 @@
-"""`airrig check`, `trace` and `replay`, as a technician meets them."""
+"""`airrig check`, `faults` and `replay`, as a technician meets them."""
 
 import io
 import json
@@ -181,7 +181,7 @@ def test_every_fault_event_keeps_a_trace_that_replays(airrig, tmp_path):
         "role: ams2, kind: bad_checksum, at: 22 min, for: 10 min",
     ]
     rehearse(tmp_path, bench(), sequence("negative_signals"), scenario(*faults))
-    assert airrig("trace 1 --out faults.jsonl").code == 0
+    assert airrig("faults 1 --out faults.jsonl").code == 0
     replayed = airrig("replay faults.jsonl --json").json
     errors = {(call["role"], call["now"].get("error")) for call in replayed["calls"]}
     assert replayed["same"]

@@ -74,3 +74,9 @@ roles:
       ozone: {range: [20 ppb, 1000 ppb], u: 1 %}
       cylinders:
         NO-1: {gas: NO, value: 50 ppm, uncertainty: 1 %, expires: 2099-12-31, through: gas}
+  rest:
+    driver: teledyne-t700-rest
+    resource: TCPIP::rest.invalid::8180::SOCKET
+    delivered_tags: {NO: NO_OUT, O3: O3_OUT}
+    <<: *supply
+  ops: {driver: tsi-ops-3330, resource: "TCPIP::ops.invalid::3602::SOCKET"}
