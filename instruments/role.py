@@ -4,6 +4,7 @@ import re
 import threading
 from collections.abc import Callable
 from dataclasses import replace
+from operator import methodcaller
 from typing import Any, TypeVar
 
 from instruments.config.role_spec import RoleSpec
@@ -15,6 +16,7 @@ from instruments.trace import IDENTIFY, Call, Chunk, Request, Trace
 from instruments.transport import Link
 
 ATTEMPTS = 3
+_MEASURE = methodcaller("measure")
 
 Result = TypeVar("Result")
 
@@ -52,9 +54,7 @@ class Role:
         return self.identity
 
     def measure(self) -> list[Reading]:
-        readings: list[Reading] = self.call(
-            lambda driver: driver.measure(), idempotent=True, request=("measure",)
-        )
+        readings: list[Reading] = self.call(_MEASURE, idempotent=True, request=("measure",))
         if harmless := self._harmless:
             return [
                 r._replace(flags=tuple(f for f in r.flags if f not in harmless)) for r in readings

@@ -1,6 +1,7 @@
 """A link as pymeasure's own drivers get it."""
 
 import re
+from types import SimpleNamespace
 from typing import Any
 
 from pymeasure.adapters import Adapter
@@ -16,6 +17,9 @@ class Screened(Adapter):
     def __init__(self, link: Link) -> None:
         super().__init__()
         self._link = link
+        # Some clear the VISA resource, or set its time-out. The link sees to both itself.
+        connection: Any = SimpleNamespace(clear=link.flush_read_buffer, close=lambda: None)
+        self.connection = connection
 
     def flush_read_buffer(self) -> None:
         self._link.flush_read_buffer()

@@ -2,9 +2,10 @@
 
 import re
 from functools import cache, reduce
-from operator import or_, xor
+from operator import or_
 from typing import Annotated, Any, Literal, NamedTuple
 
+import numpy as np
 from pydantic import Field, field_validator
 
 from instruments.averaging import AveragingOptions
@@ -89,7 +90,7 @@ class BayernHessenOptions(WireOptions, AveragingOptions):
 
 
 def _checksum(frame: bytes) -> bytes:
-    return b"%02X" % reduce(xor, frame)
+    return b"%02X" % np.bitwise_xor.reduce(np.frombuffer(frame, np.uint8))
 
 
 def _frame_end(data: bytes) -> int:

@@ -1,12 +1,12 @@
 """Espec chambers with the P300, SCP-220 or a related controller (ASCII)."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 from pydantic import Field
 
-from instruments.capabilities import Chamber
 from instruments.config.units import SecondsOrZero
-from instruments.driver import WireDriver, number, verify
+from instruments.driver import number, verify
+from instruments.drivers.chamber import ChamberDriver
 from instruments.errors import ReadBackError, ReplyError
 from instruments.evidence import About
 from instruments.options import Setpoints, WireOptions
@@ -21,7 +21,7 @@ class EspecOptions(WireOptions):
     bus_address: Annotated[int, Field(ge=1, le=99)] | None = None
 
 
-class Espec(WireDriver, Chamber):
+class Espec(ChamberDriver):
     """A humidity set-point also switches control on, so it is kept back while control is off."""
 
     OPTIONS = EspecOptions
@@ -37,18 +37,6 @@ class Espec(WireDriver, Chamber):
     def __init__(self, link: Link, options: EspecOptions) -> None:
         super().__init__(link, options)
         self._humidity: float | None = None
-
-    @classmethod
-    def channel_names(cls, options: Any) -> tuple[str, ...]:
-        return Chamber.CHANNELS if options.has_humidity else ("temperature",)
-
-    @classmethod
-    def setting_names(cls, options: Any) -> tuple[str, ...]:
-        return Chamber.SETTINGS if options.has_humidity else ("temperature",)
-
-    @classmethod
-    def safe_state(cls, options: Any) -> Setpoints:
-        return {"temperature": 21.0} | ({"humidity_control": False} if options.has_humidity else {})
 
     def identify(self) -> Identity:
         kind = self._ask("TYPE?").split(",")

@@ -1,13 +1,13 @@
 """Chambers with a Watlow F4T controller (Modbus, data map 1)."""
 
 import struct
-from typing import Annotated, Any
+from typing import Annotated
 
 from pydantic import Field
 
-from instruments.capabilities import Chamber
 from instruments.config.units import convert
-from instruments.driver import WireDriver, verify
+from instruments.driver import verify
+from instruments.drivers.chamber import ChamberDriver
 from instruments.errors import ReplyError
 from instruments.evidence import About, Unconfirmed
 from instruments.modbus import Modbus, ModbusOptions, float_at, words
@@ -49,7 +49,7 @@ class WatlowOptions(ModbusOptions):
     celsius_code: int = 15
 
 
-class WatlowF4T(WireDriver, Chamber):
+class WatlowF4T(ChamberDriver):
     OPTIONS = WatlowOptions
     ABOUT = About("Watlow F4T chamber controller", "TCP 502", "one chamber maker's library")
     UNCONFIRMED = (
@@ -70,18 +70,6 @@ class WatlowF4T(WireDriver, Chamber):
         self._setpoint = _CASCADE_SETPOINT if options.cascade else _SETPOINT + loop
         self._value = _CASCADE_AIR if options.cascade else _VALUE + loop
         self._humid = _PER_LOOP * (options.humidity_loop - 1)
-
-    @classmethod
-    def channel_names(cls, options: Any) -> tuple[str, ...]:
-        return Chamber.CHANNELS if options.has_humidity else ("temperature",)
-
-    @classmethod
-    def setting_names(cls, options: Any) -> tuple[str, ...]:
-        return Chamber.SETTINGS if options.has_humidity else ("temperature",)
-
-    @classmethod
-    def safe_state(cls, options: Any) -> Setpoints:
-        return {"temperature": 21.0} | ({"humidity_control": False} if options.has_humidity else {})
 
     def identify(self) -> Identity:
         self._unit()

@@ -1,9 +1,7 @@
 """Weiss and Vötsch climate chambers, by the SimServ protocol (TCP 2049)."""
 
-from typing import Any
-
-from instruments.capabilities import Chamber
-from instruments.driver import WireDriver, number, verify
+from instruments.driver import number, verify
+from instruments.drivers.chamber import ChamberDriver
 from instruments.errors import ReplyError
 from instruments.evidence import About, Unconfirmed
 from instruments.options import Setpoints, WireOptions
@@ -28,7 +26,7 @@ class WeissOptions(WireOptions):
     humidity_output: int = 2
 
 
-class WeissSimServ(WireDriver, Chamber):
+class WeissSimServ(ChamberDriver):
     OPTIONS = WeissOptions
     ABOUT = About("Weiss and Vötsch, SimServ", "TCP 2049", "public drivers")
     UNCONFIRMED = (
@@ -41,18 +39,6 @@ class WeissSimServ(WireDriver, Chamber):
     )
     TERMINATION = "\r"
     config: WeissOptions
-
-    @classmethod
-    def channel_names(cls, options: Any) -> tuple[str, ...]:
-        return Chamber.CHANNELS if options.has_humidity else ("temperature",)
-
-    @classmethod
-    def setting_names(cls, options: Any) -> tuple[str, ...]:
-        return Chamber.SETTINGS if options.has_humidity else ("temperature",)
-
-    @classmethod
-    def safe_state(cls, options: Any) -> Setpoints:
-        return {"temperature": 21.0} | ({"humidity_control": False} if options.has_humidity else {})
 
     def identify(self) -> Identity:
         code = f"{self._value(10017):.0f}"

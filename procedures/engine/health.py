@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, field
 
+from instruments.config.units import duration
 from instruments.errors import InstrumentError
 from instruments.readings import Reading
 from instruments.role import Role
@@ -11,6 +12,8 @@ from instruments.role import Role
 VERIFY_EVERY = 600.0
 #: While a role is polled quickly, this many equal polls count as frozen too.
 FROZEN_POLLS = 60
+#: A role that stores records counts as lost when this many are overdue.
+MISSED_RECORDS = 3
 #: Flags that last this long are no warm-up, and somebody should know.
 FLAGGED_TOO_LONG = 3600.0
 
@@ -36,6 +39,7 @@ class Health:
         self._changed = now
         self._repeats = 0
         self._record: str | None = None
+        self._recorded = self._looked = -math.inf
         self._flagged_since: float | None = None
 
     def poll(self, now: float) -> Polled:
@@ -43,7 +47,7 @@ class Health:
         try:
             polled = Polled(self.role.name, self.role.measure())
             if self.role.driver.GIVES_RECORDS:
-                polled.readings = self._if_new(polled.readings)
+                polled.readings = self._if_new(polled.readings, now)
             if now - self.verified >= VERIFY_EVERY or self.role.contacts != self._verified_contact:
                 polled.forgotten = self.forgotten()
         except InstrumentError as error:
@@ -66,12 +70,20 @@ class Health:
             return True
         return False
 
-    def _if_new(self, readings: list[Reading]) -> list[Reading]:
-        """A stored record is logged once. The one that is found at first may be from any time."""
-        known, self._record = self._record, self.role.driver.record
-        if known is None:
-            return [r._replace(flags=(*r.flags, "age unknown")) for r in readings]
-        return [] if known == self._record else readings
+    def _if_new(self, readings: list[Reading], now: float) -> list[Reading]:
+        """A stored record is logged once. One that appeared unobserved may be from any time."""
+        spec, record = self.role.spec, self.role.driver.record
+        unobserved, self._looked = now - self._looked > 2 * spec.poll, now
+        if record != self._record:
+            self._record, self._recorded = record, now
+            flags = ("age unknown",) if unobserved else ()
+            return [r._replace(flags=r.flags + flags) for r in readings]
+        period = getattr(spec.options, "new_value_every", None) or math.inf
+        if now - self._recorded > MISSED_RECORDS * max(period, spec.poll):
+            raise InstrumentError(
+                f"{self.role}: no new record for {duration(now - self._recorded)}"
+            )
+        return []
 
     @property
     def may_be_frozen(self) -> bool:

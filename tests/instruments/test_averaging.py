@@ -3,8 +3,11 @@
 import pytest
 
 from instruments.averaging import Averaging
+from instruments.bench import Bench
 from instruments.errors import InputError
+from procedures.engine.health import Health
 from tests.support.benches import ROLES, bench, scenario, sequence
+from tests.support.equipment import bench_of
 from tests.support.rehearsal import rehearse
 
 BAM = "{driver: metone-bam1020, resource: 'ASRL1::INSTR'}"
@@ -51,3 +54,19 @@ def test_with_longer_results_an_hourly_monitor_can_be_tested(tmp_path):
     tests = sequence("voltage result_time: 2 h, results: 3")
     result = rehearse(tmp_path, bench("10 min", ams1=BAM), tests, planted)
     assert result.check("ams1", "span at 253 V").value == pytest.approx(6, abs=0.1)
+
+
+def test_a_record_is_logged_once_and_a_file_that_stops_growing_is_a_fault(tmp_path):
+    path = tmp_path / "pm.csv"
+    keys = (
+        f"driver: log-file, resource: 'FILE::{path}', new_value_every: 2 min, "
+        "channels: {concentration: {column: 1, unit: ug/m3}}"
+    )
+    health = Health(Bench(bench_of(f"roles: {{ams: {{{keys}}}}}")).roles["ams"], 0.0)
+    told = []
+    for minute, rows in ((0, 1), (1, 1), (2, 2), (3, 2), (9, 2), (10, 3), (20, 4)):
+        path.write_text("5\n" * rows)
+        polled = health.poll(60.0 * minute)
+        told.append(polled.error.rpartition(": ")[2] or [r.flags for r in polled.readings])
+    unknown = [("age unknown",)]
+    assert told == [unknown, [], [()], [], "no new record for 7 min", [()], unknown]
