@@ -53,7 +53,9 @@ class CurrentLoop(Described):
     """A count at either end of the range is flagged: the current may lie anywhere beyond it."""
 
     OPTIONS = LoopOptions
-    ABOUT = About("4-20 mA signals on an ADAM-6017 or the like", "TCP 502", "unconfirmed")
+    ABOUT = About(
+        "4-20 mA signals on an ADAM-6017 or the like", "TCP 502", "sister modules' drivers"
+    )
     UNCONFIRMED = tuple(
         Unconfirmed(what, key, "nothing: compare a reading with the sensor's display")
         for what, key in (

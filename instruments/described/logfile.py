@@ -47,6 +47,8 @@ class LogFileOptions(DescribedOptions):
     @field_validator("resource")
     @classmethod
     def _is_visa_name(cls, resource: str) -> str:
+        if re.fullmatch(r"TCPIP::127\.0\.0\.1::\d+::SOCKET", resource):  # a simulated one
+            return resource
         if not (file_port.is_file_resource(resource) and file_port.is_absolute(resource)):
             raise ValueError(r"write FILE:: and the whole path, like FILE::C:\Data\pm-*.csv")
         return resource

@@ -11,7 +11,7 @@ class SupplyTruth(Truth):
 
 
 class Supply(Device):
-    """It is found switched on at the nominal voltage. After a reboot its output is off."""
+    """It is found switched on as the bench file has it. After a reboot its output is off."""
 
     TRUTH = SupplyTruth
 
@@ -20,6 +20,8 @@ class Supply(Device):
         self.nominal = float(setup.options.get("nominal_voltage", 230.0))
         self.reboot()
         self.state |= {"voltage": self.nominal, "output": True, "range": "HIGH"}
+        self.state["hertz"] = setup.options.get("frequency", 50.0)
+        self.state["amperes"] = setup.options.get("current_limit", 1.0)
 
     @property
     def volts(self) -> float:

@@ -83,7 +83,9 @@ def check(
         tables = [contacts_table(contacts, file.name + " (SIMULATED)" * simulated)]
         tables += [reliances_table(relied_on)] if relied_on else []
         settable = [
-            (n, d or "never") for n, d in dates.items() if roles[n].trace and roles[n].spec.settings
+            (n, d or "never")
+            for n, d in dates.items()
+            if roles[n].trace and roles[n].identity and roles[n].spec.settings
         ]
         if settable and not simulated:
             caption = "Last exercised, with this serial number and firmware"

@@ -16,7 +16,7 @@ from rig.plain import iso
 from rig.storage.places import journal_folder
 
 #: Too small to disturb anything, and large enough to show in any read-back.
-_STEPS = {"degC": 1.0, "%": 2.0}
+_STEPS = {"degC": 1.0, "%": 2.0, "nmol/mol": 10.0}
 _SHARE, _LEAST = 0.02, 0.1
 
 
@@ -54,7 +54,9 @@ def propose(role: Role) -> Change:
         )
     held = role.setpoints()
     numbers = [name for name in spec.settings if unit_of(name) != SWITCH]
-    for setting in (name for name in numbers or spec.settings if name in held):
+    if not (settings := [name for name in numbers or spec.settings if name in held]):
+        raise InputError(f"{role.name} holds no set-point that could be changed a little.")
+    for setting in settings:
         found = held[setting]
         step = _STEPS.get(unit_of(setting), float(f"{max(_LEAST, _SHARE * abs(found)):.1g}"))
         for to in (found - step, found + step) if numbers else (not found,):
@@ -63,7 +65,7 @@ def propose(role: Role) -> Change:
                 spec.check_setpoint(setting, to)
                 if to >= 0 or found < 0:
                     return Change(setting, found, to)
-    now = ", ".join(describe_setting(*item) for item in held.items()) or "no set-point"
+    now = ", ".join(describe_setting(*item) for item in held.items())
     raise InputError(
         f"{role.name} holds {now}, which leaves no small change that could be undone within its "
         "limits. Set it within them on its panel first."

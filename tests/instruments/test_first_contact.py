@@ -9,6 +9,7 @@ import pytest
 
 from instruments.bench import Bench
 from instruments.replay import replay
+from rig.running.exercise import exercise, propose
 from tests.instruments.drivers.test_modbus import t640
 from tests.support.benches import bench, scenario, sequence
 from tests.support.equipment import EXAMPLES, bench_of, live
@@ -156,6 +157,26 @@ def test_exercise_only_what_can_be_put_back(airrig, role, code, words):
     Path("bench.yaml").write_text(bench())
     done = airrig(f"{CHECK} --simulate --yes --exercise {role}")
     assert (done.code, words in done.err) == (code, True)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        name
+        for name, example in EXAMPLES.items()
+        # A gas source holds no set-point until it makes gas.
+        if example.spec.resource and example.spec.safe and "gas_output" not in example.spec.safe
+    ],
+)
+def test_every_instrument_in_ordinary_operation_can_be_exercised(name):
+    with live(EXAMPLES[name]) as it:
+        for setting, value in {"liquid_feed": 0.14, "frequency": 6e4}.items():
+            if setting in it.role.spec.settings:
+                it.role.set(setting, value)
+        it.bench.make_safe()
+        before = it.role.setpoints()
+        result = exercise(it.role, propose(it.role))
+        assert (result.problem, it.role.setpoints()) == ("", before)
 
 
 def test_one_file_is_a_whole_bug_report(airrig, scripted):

@@ -3,9 +3,12 @@
 benchmarks/other_benches.py runs the starter files as they are.
 """
 
+from pathlib import Path
+
 import pytest
 
 from rig.files.starters import starters
+from rig.running.live_simulator import live_simulator
 from tests.support.benches import scenario
 from tests.support.equipment import polled_seldom, whole_benches
 from tests.support.rehearsal import rehearse
@@ -31,3 +34,11 @@ def test_the_verdicts_are_those_that_were_planted(tmp_path, bench):
     assert result.check("ams1", "leak").value == pytest.approx(2.5, abs=0.03)
     flows = [check.value for check in result.checks("ams1") if check.clause == "7.4.4"]
     assert flows == pytest.approx([-3, -3], abs=0.25)
+
+
+def test_the_described_bench_can_be_served_in_real_time(airrig):
+    Path("bench.yaml").write_text(whole_benches()["no-code"], "utf-8")
+    with live_simulator(Path("bench.yaml"), Path("twin.yaml")):
+        found = airrig("check --bench twin.yaml --json").json
+    assert found["ok"]
+    assert found["simulated"]
