@@ -5,14 +5,15 @@ from typing import Annotated
 
 import typer
 
-from rig.cli.evaluate.deliver import deliver
-from rig.cli.options import Db, Hints, Json, ReportPath
+from rig.cli.evaluate.deliver import Origin, deliver
+from rig.cli.options import Db, DetailsPath, Hints, Json, Keep, ReportPath
 
 app = typer.Typer()
 
 
 @app.command()
 def calibration(
+    context: typer.Context,
     file: Annotated[Path, typer.Argument(help="Columns: x, u_x, y, u_y. y is the response.")],
     model: Annotated[
         str, typer.Option(help="linear, quadratic, cubic, power, exponential or auto.")
@@ -26,6 +27,8 @@ def calibration(
     ] = None,
     hints: Hints = None,
     report: ReportPath = None,
+    details: DetailsPath = None,
+    keep: Keep = False,
     as_json: Json = False,
     db: Db = None,
 ) -> None:
@@ -33,4 +36,5 @@ def calibration(
     from rig.evaluations.calibration import evaluate_calibration
 
     outcome = evaluate_calibration(file, model, unknowns, covariance or (), hints or ())
-    deliver(outcome, as_json, report)
+    origin = Origin(context, [file, unknowns], details, keep)
+    deliver(outcome, as_json, report, origin)

@@ -6,9 +6,9 @@ from typing import Annotated
 import typer
 from typer import Option
 
-from rig.cli.evaluate.deliver import deliver
+from rig.cli.evaluate.deliver import Origin, deliver
 from rig.cli.evaluate.equivalence import finite
-from rig.cli.options import Db, Hints, Json, ReportPath
+from rig.cli.options import Db, DetailsPath, Hints, Json, Keep, ReportPath
 
 app = typer.Typer()
 
@@ -19,6 +19,7 @@ def _figure(name: str, meaning: str, most: float | None = None) -> object:
 
 @app.command()
 def en14793(
+    context: typer.Context,
     file: Annotated[Path, typer.Argument(help="Columns: am1, am2, ..., rm1, rm2, ...")],
     reproducibility: Annotated[
         float | None, _figure("--reproducibility", "s_R, from the reference method's standard.")
@@ -33,6 +34,8 @@ def en14793(
     ] = False,
     hints: Hints = None,
     report: ReportPath = None,
+    details: DetailsPath = None,
+    keep: Keep = False,
     as_json: Json = False,
     db: Db = None,
 ) -> None:
@@ -41,4 +44,5 @@ def en14793(
     from rig.evaluations.en14793 import evaluate_en14793
 
     criteria = Criteria(reproducibility, repeatability_limit, least_r, alpha, remove_outliers)
-    deliver(evaluate_en14793(file, criteria, hints or ()), as_json, report)
+    origin = Origin(context, [file], details, keep)
+    deliver(evaluate_en14793(file, criteria, hints or ()), as_json, report, origin)

@@ -10,8 +10,8 @@ import typer
 from typer import Argument, Option
 
 from instruments.errors import InputError, unknown
-from rig.cli.evaluate.deliver import deliver
-from rig.cli.options import Db, Hints, Json, ReportPath
+from rig.cli.evaluate.deliver import Origin, deliver
+from rig.cli.options import Db, DetailsPath, Hints, Json, Keep, ReportPath
 
 app = typer.Typer()
 Names = list[str] | None
@@ -29,6 +29,7 @@ def _ugm3(meaning: str, least: float = 0.0) -> object:
 
 @app.command()
 def equivalence(
+    context: typer.Context,
     files: Annotated[
         list[Path],
         Argument(
@@ -61,8 +62,13 @@ def equivalence(
     climate: Annotated[Path | None, Option(help="Six months of date, site, pm.")] = None,
     about: Annotated[Names, Option(help="KEY=TEXT for the report's descriptive items.")] = None,
     daily: Annotated[Path | None, Option(help="Write the daily values to this CSV file.")] = None,
+    serial: Annotated[
+        Names, Option(help="MONITOR=SERIAL: keep the evaluation for `airrig type-test`.")
+    ] = None,
     hints: Hints = None,
     report: ReportPath = None,
+    details: DetailsPath = None,
+    keep: Keep = False,
     as_json: Json = False,
     db: Db = None,
 ) -> None:
@@ -105,7 +111,9 @@ def equivalence(
         climate_file=climate,
         about=dict(text.partition("=")[::2] for text in about or ()),
     )
-    deliver(evaluate_equivalence(request, settings, daily), as_json, report)
+    serials = dict(map(_serial, serial or ()))
+    origin = Origin(context, [*files, exclude, climate], details, keep or bool(serials), serials)
+    deliver(evaluate_equivalence(request, settings, daily), as_json, report, origin)
 
 
 def _choice(option: str, text: str, choices: Sequence[str]) -> str:
@@ -114,6 +122,15 @@ def _choice(option: str, text: str, choices: Sequence[str]) -> str:
     if choice := by_letters.get(re.sub(r"[\W_]", "", text.lower())):
         return choice
     raise InputError(f"--{option}: {unknown('choice', text, choices)}")
+
+
+def _serial(text: str) -> tuple[str, str]:
+    monitor, _, number = map(str.strip, text.rpartition("="))
+    if not (monitor and number):
+        raise InputError(
+            f"--serial: '{text}' names no monitor and number. Write it like ams1=1042."
+        )
+    return monitor, number
 
 
 def _time_of_day(text: str) -> int:

@@ -8,8 +8,8 @@ import typer
 from typer import Option
 
 from instruments.errors import InputError
-from rig.cli.evaluate.deliver import deliver
-from rig.cli.options import Db, Hints, Json, ReportPath
+from rig.cli.evaluate.deliver import Origin, deliver
+from rig.cli.options import Db, DetailsPath, Hints, Json, Keep, ReportPath
 
 app = typer.Typer()
 
@@ -20,6 +20,7 @@ TestNumber = Annotated[
 
 @app.command()
 def ilc(
+    context: typer.Context,
     files: Annotated[
         list[Path] | None, typer.Argument(help="Columns: gas, run, lab, unit, x1, x2, ..., u, U.")
     ] = None,
@@ -48,6 +49,8 @@ def ilc(
     ] = None,
     hints: Hints = None,
     report: ReportPath = None,
+    details: DetailsPath = None,
+    keep: Keep = False,
     as_json: Json = False,
     db: Db = None,
 ) -> None:
@@ -68,4 +71,5 @@ def ilc(
         outcome = evaluate_ilc(
             files or (), reference_lab, hints or (), settings, logged, participant
         )
-    deliver(outcome, as_json, report)
+    origin = Origin(context, files or (), details, keep)
+    deliver(outcome, as_json, report, origin)

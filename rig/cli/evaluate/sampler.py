@@ -8,8 +8,8 @@ import typer
 from typer import Argument, Option
 
 from instruments.errors import InputError, unknown
-from rig.cli.evaluate.deliver import deliver
-from rig.cli.options import Db, Hints, Json, ReportPath
+from rig.cli.evaluate.deliver import Origin, deliver
+from rig.cli.options import Db, DetailsPath, Hints, Json, Keep, ReportPath
 
 app = typer.Typer()
 
@@ -31,6 +31,7 @@ def _number(text: str, lowest: float, highest: float, panel: str | None = None) 
 
 @app.command()
 def sampler(
+    context: typer.Context,
     files: Annotated[
         list[Path],
         Argument(
@@ -79,6 +80,8 @@ def sampler(
     shape_factor: Annotated[float, _number("The dynamic shape factor.", 1, 5, _EXPORTS)] = 1.0,
     hints: Hints = None,
     report: ReportPath = None,
+    details: DetailsPath = None,
+    keep: Keep = False,
     as_json: Json = False,
     db: Db = None,
 ) -> None:
@@ -106,4 +109,5 @@ def sampler(
     )
     pairs = PairOptions(specimen or (), flow or (), density, shape_factor)
     sources = Sources(files, inlet, hints or (), efficiency_unit, u_diameter_percent, pairs)
-    deliver(evaluate_sampler(sources, settings), as_json, report)
+    origin = Origin(context, [*files, inlet], details, keep)
+    deliver(evaluate_sampler(sources, settings), as_json, report, origin)

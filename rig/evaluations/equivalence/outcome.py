@@ -1,9 +1,11 @@
 """The evaluation as the command line and the console deliver it."""
 
+from dataclasses import replace
 from pathlib import Path
 
-from analysis.equivalence.profiles import Settings
-from rig.evaluations.equivalence.evaluation import assess_equivalence, write_days
+from analysis.equivalence.profiles import EN16450, MCERTS, Purpose, Settings
+from analysis.verdicts import Check
+from rig.evaluations.equivalence.evaluation import Equivalence, assess_equivalence, write_days
 from rig.evaluations.equivalence.request import Request
 from rig.evaluations.outcome import Outcome
 from rig.reports.field import about, equivalence, results
@@ -27,4 +29,22 @@ def evaluate_equivalence(
         lambda: equivalence.report(found),
         found.assessment.verdict,
         notes,
+        _for_a_type_test(found),
+        written={about.DETAILS[key]: text for key, text in request.about.items() if text},
     )
+
+
+def _for_a_type_test(found: Equivalence) -> list[Check]:
+    """None under other rules than Table 1's, and none that a run has on record itself."""
+    settings = found.assessment.settings
+    own_rules = settings.purpose is Purpose.TYPE_TEST and settings.profile in (EN16450, MCERTS)
+    if not own_rules or settings.limit_value != Settings(settings.fraction).limit_value:
+        return []
+    of_runs = found.gathered.checks if found.request.runs else []
+    return [
+        replace(check, details={**check.details, "fraction": settings.fraction}).noting(
+            settings.fraction
+        )
+        for check in found.assessment.checks
+        if check not in of_runs
+    ]

@@ -65,7 +65,9 @@ def evaluate_ilc(
         report = partial(participant_sheet, comparison, participant, name, simulated, doubts)
     summary = [tables.standing(comparison), tables.shares(comparison)]
     document = _document(comparison) | {"simulated": simulated, "remarks": remarks}
-    return Outcome(document, summary, report, notes=[*notes, *remarks])
+    return Outcome(
+        document, summary, report, notes=[*notes, *remarks], is_extract=bool(participant)
+    )
 
 
 def _check_codes(where: str, labs: Collection[str], *codes: str | None) -> None:

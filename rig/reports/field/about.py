@@ -3,9 +3,8 @@
 from collections.abc import Mapping
 
 from instruments.errors import InputError, unknown
-from rig.reports.model import Table
+from rig.reports.model import Missing, Table
 
-OPEN = "To be completed by the laboratory"
 ITEMS = {
     "report": "Report number and date",
     "laboratory": "Laboratories and their accreditation",
@@ -20,6 +19,15 @@ ITEMS = {
     "quality": "Calibrations, checks and traceability",
     "deviations": "Particularities; reasons for one sampler, or for fewer than two UK comparisons",
 }
+#: The key of each in the details file.
+DETAILS = {key: key for key in ITEMS} | {
+    "report": "report_number",
+    "monitor": "designation",
+    "type-test": "type_test_report",
+    "scope": "restrictions",
+    "reference": "reference_method",
+    "deviations": "particularities",
+}
 
 
 def check_keys(about: Mapping[str, str]) -> None:
@@ -28,5 +36,9 @@ def check_keys(about: Mapping[str, str]) -> None:
             raise InputError(f"--about: {unknown('key', key, ITEMS)}")
 
 
+def item(about: Mapping[str, str], key: str) -> str | Missing:
+    return about.get(key) or Missing("not in the details file", DETAILS[key])
+
+
 def described(caption: str, about: Mapping[str, str], *keys: str) -> Table:
-    return Table(caption, (), [(ITEMS[key], about.get(key) or OPEN) for key in keys])
+    return Table(caption, (), [(ITEMS[key], item(about, key)) for key in keys])

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from analysis.en14793 import CAVEAT, Comparison, Criteria
+from analysis.rounding import general
 from analysis.samples import Floats
 from rig.reports.model import Block, Figure, Report, Section, Table, Text
 
@@ -15,7 +16,7 @@ if TYPE_CHECKING:
 
 
 def _digits(value: float | None) -> str | None:
-    return None if value is None or np.isnan(value) else f"{value:.5g}"
+    return None if value is None or np.isnan(value) else general(value, 5)
 
 
 def summary(c: Comparison) -> list[Table]:
@@ -31,7 +32,8 @@ def summary(c: Comparison) -> list[Table]:
     criteria = [
         (
             *(k.device, k.quantity, _digits(k.value)),
-            *(k.limit and f"{k.sense} {_digits(k.limit)}", k.verdict, k.reason),
+            *(k.limit and f"{k.sense} {_digits(k.limit)}", _digits(k.margin)),
+            *(k.verdict, k.reason),
         )
         for k in c.checks
     ]
@@ -39,7 +41,7 @@ def summary(c: Comparison) -> list[Table]:
         (o.trial, o.method, *map(_digits, (o.e, o.G, o.critical)), "yes" if o.removed else "no")
         for o in c.outliers
     ]
-    header = ("Method", "Quantity", "Value", "Limit", "Verdict", "Remark")
+    header = ("Method", "Quantity", "Value", "Limit", "Margin", "Verdict", "Remark")
     tables = [
         Table("Statistics", (), statistics),
         Table("Criteria: recalled, not confirmed", header, criteria),

@@ -7,6 +7,7 @@ from rig.reports.field import mcerts, results
 from rig.reports.field.about import described
 from rig.reports.field.plots import figures
 from rig.reports.model import Block, Report, Section, Table, Text
+from rig.reports.verdicts import first_page
 
 _TITLES = {
     Purpose.TYPE_TEST: "Equivalence with the reference method",
@@ -26,7 +27,7 @@ def sections(found: Equivalence) -> list[Section]:
     assessment, about = found.assessment, found.request.about
     profile = assessment.settings.profile
     general = [
-        described("General", about, "report", "laboratory", "type-test", "scope"),
+        described("General", about, "type-test", "scope"),
         described("Monitor", about, "manufacturer", "monitor", "firmware", "principle"),
     ]
     programme: list[Block] = [
@@ -45,7 +46,7 @@ def sections(found: Equivalence) -> list[Section]:
     ]
     remarks = map(Text, assessment.remarks)
     return [
-        Section("Summary", [results.conclusion(found), *remarks]),
+        Section("Summary", [results.conclusion(found), *first_page(assessment.checks), *remarks]),
         Section("Monitor and laboratory", general),
         Section("Field programme and reference method", programme),
         Section("Results against the criteria", [results.criteria(assessment.checks)]),

@@ -9,12 +9,12 @@ from analysis.rounding import beside_limit
 from analysis.verdicts import Limit, Verdict, overall
 from instruments.config.units import shown
 from rig.evaluations.equivalence.evaluation import Equivalence
-from rig.reports.field.about import OPEN
+from rig.reports.field.about import item
 from rig.reports.field.results import figure
 from rig.reports.model import Section, Table, Text
 
 #: What the data say of an item: a verdict, where there is a criterion, and the evidence.
-Finding = tuple[Verdict | None, str]
+Finding = tuple[Verdict | None, object]
 
 
 def climate_section(climate: Climate) -> Section:
@@ -52,7 +52,7 @@ def checklist(found: Equivalence) -> Section:
     correction, outliers = assessment.correction, assessment.outliers
 
     def stated(key: str = "") -> Finding:
-        return None, about.get(key) or OPEN
+        return None, item(about, key) if key else "for the assessor to judge, where it applies"
 
     def checked(*limits: Limit) -> Finding:
         starts = tuple(limit.quantity for limit in limits)
@@ -117,7 +117,7 @@ def checklist(found: Equivalence) -> Section:
         ("xi", "5.5.3.5", "Further terms for stricter quality control", stated()),
         ("xii", "5.6", "Highest W against 25 %", checked(EXPANDED_UNCERTAINTY)),
     ]
-    rows = [(part, clause, item, *finding) for part, clause, item, finding in items]
+    rows = [(part, clause, name, *finding) for part, clause, name, finding in items]
     header = ("Part", "Section", "Item", "Verdict", "Evidence")
     return Section("Checklist of MCERTS section 8", [Table("", header, rows)])
 

@@ -43,7 +43,7 @@ def conclusion(found: Equivalence) -> Table:
 
 def criteria(checks: Sequence[Check]) -> Table:
     def amount(value: float | None, limit: float | None, unit: str) -> str | None:
-        return None if value is None else f"{beside_limit(value, limit)} {shown(unit)}".strip()
+        return None if value is None else beside_limit(value, limit).of(shown(unit))
 
     header = ("Clause", "Of", "Quantity", "Value", "Limit", "Verdict", "Remark")
     rows = [

@@ -8,7 +8,7 @@ import numpy as np
 
 from analysis.calibration.curve import MOST_GAMMA, Curve, Prediction
 from analysis.calibration.models import MODELS
-from analysis.rounding import beside_limit
+from analysis.rounding import beside_limit, general
 from analysis.verdicts import Verdict
 from instruments.config.units import shown
 from rig.reports.gas.numbers import fixed, with_uncertainty
@@ -36,6 +36,7 @@ def summary(curve: Curve, unknowns: Sequence[Prediction] = ()) -> list[Table]:
         ("Standards", len(curve.points)),
         ("Weighted sum of squares", fixed(curve.ssd, 4)),
         (f"Goodness of fit Γ, at most {MOST_GAMMA:g}", beside_limit(curve.gamma, MOST_GAMMA)),
+        ("Margin", fixed(MOST_GAMMA - curve.gamma)),
         ("Fit", Verdict.PASS if curve.fits else Verdict.FAIL),
     ]
     names = [f"b{n}" for n in range(len(curve.c))]
@@ -47,17 +48,17 @@ def summary(curve: Curve, unknowns: Sequence[Prediction] = ()) -> list[Table]:
             ("", "Value", "u", *(f"Covariance with {name}" for name in names)),
             # Correlated coefficients need more digits than their uncertainties suggest.
             [
-                (name, f"{b:.9g}", f"{u:.5g}", *(f"{c:.5g}" for c in row))
+                (name, general(b, 9), general(u, 5), *(general(c, 5) for c in row))
                 for name, b, u, row in rows
             ],
         ),
     ]
     values = [
         (
-            f"{one.y:g}",
-            f"{one.u_y:g}",
+            general(one.y),
+            general(one.u_y),
             *with_uncertainty(one.x, one.u_x),
-            f"{2 * one.u_x:.3g}",
+            general(2 * one.u_x, 3),
             "extrapolated" if one.extrapolated else "",
         )
         for one in unknowns

@@ -11,9 +11,10 @@ from rig.reports.model import Block, Report, Section, Text
 
 def comparison_sections(comparison: Comparison, remarks: Sequence[str] = ()) -> list[Section]:
     overview: list[Block] = [*map(Text, remarks), tables.standing(comparison)]
-    overview += [tables.shares(comparison), tables.categories(comparison), tables.rules(comparison)]
+    overview += [tables.shares(comparison), tables.rules(comparison)]
     sections = [
         Section("Proficiency", overview),
+        Section("Categories", [tables.categories(comparison)]),
         Section("Assigned values", [tables.assigned_values(comparison)]),
     ]
     for gas in comparison.gases:

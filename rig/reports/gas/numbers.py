@@ -2,7 +2,7 @@
 
 import math
 
-from analysis.rounding import rounded
+from analysis.rounding import Rounded, general, rounded
 
 
 def fixed(value: float | None, decimals: int = 2) -> str | None:
@@ -17,9 +17,9 @@ def fraction(value: float | None, unit: str) -> str | None:
 def with_uncertainty(value: float, u: float) -> tuple[str, str]:
     """u to three digits, and the value to the same place."""
     if not (u > 0 and math.isfinite(u) and math.isfinite(value)):
-        return f"{value:.8g}", f"{u:.3g}"
+        return general(value, 8), general(u, 3)
     place = math.floor(math.log10(u)) - 2
     if -8 <= place <= 0:
         return rounded(value, -place), rounded(u, -place)
     digits = math.floor(math.log10(abs(value) or u)) - place
-    return f"{value:.{min(max(digits, 0), 15)}e}", f"{u:.2e}"
+    return Rounded(f"{value:.{min(max(digits, 0), 15)}e}", value, -1), Rounded(f"{u:.2e}", u, -1)

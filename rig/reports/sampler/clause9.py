@@ -5,14 +5,15 @@ from dataclasses import dataclass
 
 from analysis.en13205.evaluation import Condition, Evaluation
 from analysis.en13205.points import by_size, grouped
-from analysis.rounding import rounded
+from analysis.rounding import general, rounded
 from analysis.verdicts import Check, Verdict
-from rig.reports.model import Block, Section, Table, Text
+from rig.reports.authored import wanted_rows
+from rig.reports.model import Block, Missing, Section, Table, Text
 from rig.reports.sampler import figures, tables
 
 #: What only a person can write, by clause.
 BY_THE_LABORATORY = {
-    "9.2": "the laboratory's name and address, the personnel, and the sponsor",
+    "9.2": "the personnel",
     "9.3": "the sampler's type, which substrates form the sample, the limits of the test's scope, "
     "the specimens' age and origin, and the source of the nominal flow",
     "9.4": "the sampling process, what influences it, and why each optional variable of Table 1 "
@@ -22,6 +23,15 @@ BY_THE_LABORATORY = {
     "and the cleaning",
     "9.10": "the comparison at a workplace by EN 13205-5",
     "9.11": "the known difficulties in routine use",
+}
+#: Their keys in the details file.
+_KEYS = {
+    "9.2": "personnel",
+    "9.3": "sampler",
+    "9.4": "critical_review",
+    "9.5": "facility",
+    "9.10": "workplace_comparison",
+    "9.11": "difficulties",
 }
 _METHODS = {
     "curve": "One curve is fitted to each specimen by weighted least squares, and integrated "
@@ -53,8 +63,8 @@ class Account:
     design: Sequence[Block] = ()
 
 
-def missing(clause: str) -> Text:
-    return Text(f"Missing, for the laboratory to write ({clause}): {BY_THE_LABORATORY[clause]}.")
+def missing(clause: str) -> Missing:
+    return Missing(f"for the laboratory to write, {BY_THE_LABORATORY[clause]}", _KEYS[clause])
 
 
 def sections(account: Account) -> list[Section]:
@@ -62,7 +72,11 @@ def sections(account: Account) -> list[Section]:
     dates = [Table("", (), [("Dates of the work", account.dates)])] if account.dates else []
     order = account.design or [Text("Missing: the files do not tell the order of the experiments.")]
     parts: dict[str, Sequence[Block]] = {
-        "9.2 Laboratory and sponsor": [*dates, missing("9.2")],
+        "9.2 Laboratory and sponsor": [
+            Table("", (), wanted_rows("laboratory", "client")),
+            *dates,
+            missing("9.2"),
+        ],
         "9.3 The sampler": [_sampler(account), missing("9.3")],
         "9.4 Critical review": [missing("9.4")],
         "9.5 Laboratory methods": [
@@ -97,7 +111,7 @@ def _design(evaluation: Evaluation) -> Table:
     rows = [
         (
             tables.label(condition),
-            f"{Q:.4g}" if Q else "-",
+            general(Q, 4) if Q else "-",
             len({point.specimen for point in estimate.points}),
             len(sizes := by_size(estimate.points)),
             f"{sizes[0][0].diameter_um:.3g} to {sizes[-1][-1].diameter_um:.3g}",

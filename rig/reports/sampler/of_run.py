@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from analysis.rounding import general
 from procedures.en13205.efficiency import EfficiencyTest
 from procedures.en13205.sizing import SizerTest
 from procedures.record import Record
@@ -53,8 +54,8 @@ def _order(procedure: EfficiencyTest, record: Record) -> list[Block]:
             number,
             when(attempt.start.utc) if (attempt := record.attempt(run.name)) else "not made",
             run.subject,
-            f"{run.flow:.4g}",
-            f"{run.wind:g}",
+            general(run.flow, 4),
+            general(run.wind),
         )
         for number, run in enumerate(procedure.runs(), 1)
     ]

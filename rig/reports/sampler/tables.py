@@ -10,10 +10,11 @@ from analysis.en13205.evaluation import Condition, Evaluation
 from analysis.en13205.points import Point, by_size, grouped
 from analysis.en13205.summary import specimen_d50
 from analysis.en13205.table2 import GSDS
-from analysis.rounding import beside_limit, rounded
+from analysis.rounding import beside_limit, general, rounded
 from analysis.verdicts import Check, Verdict
 from instruments.config.units import amount, shown
 from rig.reports.model import Table
+from rig.reports.wording import checks_table
 
 _BUDGET = {
     "u_calibration": "Calibration of the test system (8.4.2)",
@@ -128,11 +129,7 @@ def met(requirements: Sequence[Check]) -> Table:
 
 
 def performance(verdicts: Sequence[Check]) -> Table:
-    return Table(
-        "Performance (9.9)",
-        ("Quantity", "Value", "Limit", "Verdict", "Remark"),
-        [(c.quantity, *_value_and_limit(c), c.verdict, c.reason) for c in verdicts],
-    )
+    return checks_table(verdicts, "Performance (9.9)")
 
 
 def efficiencies(caption: str, points: Sequence[Point]) -> list[Table]:
@@ -141,11 +138,12 @@ def efficiencies(caption: str, points: Sequence[Point]) -> list[Table]:
     sizes, tables = by_size(points), []
 
     def cell(same: Sequence[Point], key: tuple[str, str]) -> str:
-        return "; ".join(
-            rounded(p.efficiency, 4) + (f" [{p.position}]" if p.position else "")
+        values = [
+            rounded(p.efficiency, 4).of(f"[{p.position}]" if p.position else "")
             for p in same
             if (p.specimen, p.repeat) == key
-        )
+        ]
+        return values[0] if len(values) == 1 else "; ".join(values)
 
     if any(point.position for point in points):
         caption += " [position]"
@@ -153,7 +151,7 @@ def efficiencies(caption: str, points: Sequence[Point]) -> list[Table]:
         keys = series[first : first + _SERIES_PER_TABLE]
         header = ("D in µm", *(f"{name}, {repeat}" if repeat else name for name, repeat in keys))
         rows = [
-            (f"{fmean(p.diameter_um for p in same):.4g}", *(cell(same, key) for key in keys))
+            (general(fmean(p.diameter_um for p in same), 4), *(cell(same, key) for key in keys))
             for same in sizes
         ]
         tables.append(Table(caption + (", continued" if first else ""), header, rows))
@@ -167,7 +165,7 @@ def specimens(evaluation: Evaluation, condition: Condition) -> Table:
         separates = evaluation.settings.convention.separates
         return (
             name,
-            f"{Q:.4g}" if Q else "-",
+            general(Q, 4) if Q else "-",
             _figure(specimen_d50(estimate, name) if separates else None, 3),
             rounded(evaluation.settings.correction * bias - 1, 3),
             ", ".join(f"{key} {x:.4g}" for key, x in fit.values.items()) if fit else "-",
@@ -193,7 +191,10 @@ def bias(evaluation: Evaluation, condition: Condition) -> Table:
         f"Bias by MMAD in µm (rows) and GSD (columns){at(condition)}",
         ("MMAD", *(rounded(gsd, 2) for gsd in GSDS)),
         [
-            (f"{mmad:g}", *(rounded(cells[mmad, g], 3) if (mmad, g) in cells else "" for g in GSDS))
+            (
+                general(mmad),
+                *(rounded(cells[mmad, g], 3) if (mmad, g) in cells else "" for g in GSDS),
+            )
             for mmad in sorted(set(A.mmad))
         ],
     )
@@ -202,7 +203,9 @@ def bias(evaluation: Evaluation, condition: Condition) -> Table:
 def beyond(evaluation: Evaluation, condition: Condition) -> Table:
     rows: dict[tuple[float, str], list[str]] = {}
     for mmad, gsd, value in evaluation.beyond(condition):
-        rows.setdefault((gsd, "above +0.1" if value > 0 else "below −0.1"), []).append(f"{mmad:g}")
+        rows.setdefault((gsd, "above +0.1" if value > 0 else "below −0.1"), []).append(
+            general(mmad)
+        )
     return Table(
         f"Size distributions whose bias exceeds ±0.1{at(condition)}",
         ("GSD", "Bias", "MMAD in µm"),
