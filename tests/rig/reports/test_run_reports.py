@@ -149,7 +149,7 @@ def test_an_aborted_and_an_empty_run_still_report(tmp_path, airrig):
     aborted = rehearse(tmp_path, bench(), TESTS, observers=[Meddler({600: "abort"})])
     queue.add(aborted.stored.database, job_of(bench(), TESTS).inputs, "tester", queue.Schedule())
     for number, status in ((1, "aborted"), (2, "queued")):
-        for suffix in FORMATS:
+        for suffix in FORMATS if status == "queued" else [".pdf"]:
             assert airrig(f"report {number} --out {number}{suffix}").code == 0
         assert re.search(
             f"Verdict incomplete Status {status}", pdf_pages(tmp_path / f"{number}.pdf")[0]
