@@ -1,6 +1,7 @@
 """The demonstration: the bench programmes rehearsed, and the example data evaluated."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from analysis.equivalence.profiles import Settings
@@ -31,8 +32,10 @@ def rehearse_starters(runner: Runner, folder: Path) -> Iterator[tuple[Run, list[
 def evaluate_examples(folder: Path) -> Iterator[Path]:
     results = EXAMPLES / "jrc-ilc-2019" / "results.csv"
     campaign = EXAMPLES / "equivalence" / "synthetic-campaign.csv"
+    comparison, credit = evaluate_ilc(results, "G"), results.with_name("CREDIT.txt")
+    comparison = replace(comparison, notes=[*comparison.notes, credit.read_text(encoding="utf-8")])
     for name, file, outcome in (
-        ("jrc-ilc-2019", results, evaluate_ilc(results, "G")),
+        ("jrc-ilc-2019", results, comparison),
         ("equivalence", campaign, evaluate_equivalence(Request([campaign]), Settings("PM10"))),
     ):
         yield from _written(evaluation_report(outcome, [Imported.read(file)]), folder, name)
