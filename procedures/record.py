@@ -45,6 +45,8 @@ class Record:
         attempts = self.progress.live(self._test, name) if self.attempt(name) else []
         if not isinstance(step, Measure):
             return valid_samples(self._log, self.progress, attempts, (role, channel))
+        if self._bench.roles[role].is_manual:
+            attempts = attempts[-1:]  # after a gap its value was asked for anew
         interval = step.interval(self._bench, role)
         window = step.duration + interval / 2
         samples = valid_samples(

@@ -32,12 +32,14 @@ def leak_from_pressure_rise(
     limit: Limit,
     *,
     P_0_is_ambient: bool = False,
+    pumped_to: float | None = None,
 ) -> Check:
     """V_L = ΔP·V_sys / (P_0·Δt), from the symbols of clause 4 and the gas law.
 
     Pressures are absolute, in hPa, and V_sys is in litres. P_0 is the pressure in the line at the
     first reading, or else the ambient pressure, which gives a smaller figure. Δt ends before a
     fifth of the vacuum is lost: a line that has filled up stops rising, and would look tight.
+    For the same reason no pass comes of a record that began well above the pressure `pumped_to`.
     """
     if ambient is None or len(pressure) < 2:
         return limit.missing(device, "the pressure was not recorded")
@@ -68,6 +70,15 @@ def leak_from_pressure_rise(
         return check.overruled(Verdict.INVALID, "the pressure fell: the pump was not shut off")
     if check.verdict is Verdict.PASS and len(beyond) and beyond[0] == 1:
         return check.overruled(Verdict.INVALID, "the vacuum was lost between two readings")
+    if check.verdict is Verdict.PASS and pumped_to is not None and P[0] > pumped_to:
+        from_the_start = 100 * V_L / sample_flow * (1 if P_0_is_ambient else P_0 / pumped_to)
+        lost = (P[0] - pumped_to) / (ambient - pumped_to)
+        if lost > limits.LEAK_RISE_SHARE or not limit.is_met_by(from_the_start):
+            reason = (
+                f"the record began at {P[0]:.0f} hPa, not at the test_pressure of {pumped_to:g}"
+                " hPa. Was the prompt confirmed late?"
+            )
+            return check.overruled(Verdict.INVALID, reason)
     if check.verdict is Verdict.PASS and not len(beyond) and pressure.mean() is None:
         return check.overruled(Verdict.INCOMPLETE, "too few pressure readings")
     return check

@@ -19,7 +19,8 @@ _COMPARISONS = (
     ("Park", "background", "summer", date(2025, 6, 1), 16.0, 17.0, 3.0, 2.5),
 )
 _HEADER = (
-    "date,site,site_type,comparison,rm1,rm2,ams1,ams2,temperature,dew_point,wind_speed,semi_volatile"
+    "date,site,site_type,comparison,rm1,rm2,ams1,ams2,"
+    "temperature,dew_point,wind_speed,semi_volatile"
 )
 
 

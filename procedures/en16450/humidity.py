@@ -87,7 +87,7 @@ class HumidityDependence(LaboratoryTest):
         plateaus = [record.samples(name, monitor, "concentration") for name in _PLATEAUS]
         before, humid, after = (samples.mean() for samples in plateaus)
         settles = [record.attempt(f"{name}: equilibrate") for name in _PLATEAUS[1:]]
-        times = [attempt.detail.get("steady_after") if attempt else None for attempt in settles]
+        times = [a.detail.get("each", {}).get(monitor) if a else None for a in settles]
         minutes = [None if seconds is None else seconds / 60 for seconds in times]
         check = humidity_effect(monitor, before, humid, after, equilibration_min=minutes)
         u_before, u_humid, u_after = (of_mean(samples.values) for samples in plateaus)

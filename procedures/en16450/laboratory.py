@@ -131,6 +131,10 @@ class LaboratoryTest(BenchProcedure):
         ]
         if self.has_chamber:
             steps.append(Set(f"{where}: set the chamber", self.chamber, "temperature", celsius))
+            if "humidity_control" in self.bench.roles[self.chamber].settings:
+                steps.append(
+                    Set(f"{where}: no humidifying", self.chamber, "humidity_control", False)
+                )
         return steps
 
     def stabilise(self, name: str, bands: Iterable[Band], approach: bool = False) -> Settle:

@@ -38,6 +38,7 @@ class LeakTightness(LaboratoryTest):
     meter: str = p.name("Pressure gauge or flow meter", "flow_reference")
     system_volume: float | None = p.amount("Volume of the system, V_sys", "l", None, 0.001)
     volume_uncertainty: float | None = p.amount("Expanded uncertainty of V_sys", "%", None, 0, 100)
+    test_pressure: float = p.amount("Absolute pressure to pump down to", "hPa", "400 hPa", 1, 1100)
     p0: str = p.choice("Pressure taken as P0", ["line", "ambient"])
     duration: float = p.duration("Time of recording", "5 min")
     interval: float = p.duration("Time between readings", "1 s")
@@ -79,7 +80,14 @@ class LeakTightness(LaboratoryTest):
         ambient = record.mean(f"{monitor}: ambient pressure", self.meter, "pressure")
         rise, is_ambient = self._rise(record, monitor), self.p0 == "ambient"
         check = leak_from_pressure_rise(
-            monitor, rise, ambient, self.system_volume, flow, limit, P_0_is_ambient=is_ambient
+            monitor,
+            rise,
+            ambient,
+            self.system_volume,
+            flow,
+            limit,
+            P_0_is_ambient=is_ambient,
+            pumped_to=self.test_pressure,
         )
         P_0 = check.details.get("P_0_hpa")
         if check.value is None or not isinstance(P_0, float):

@@ -16,7 +16,8 @@ class WarmUp(LaboratoryTest):
         room = self.surroundings()
         checklist = (
             f"Check that {' and '.join(self.monitors)} are set up as the maker says, with "
-            "automatic rescaling and drift correction off, and nothing fitted to their inlets."
+            "automatic rescaling and drift correction off, and nothing fitted to their inlets. "
+            "Write down whether their temperature, pressure and humidity sensors can be calibrated."
         )
         return [
             Confirm("check the set-up", checklist),

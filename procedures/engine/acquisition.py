@@ -34,7 +34,9 @@ class Acquisition:
         #: Per role, what turns a poll into the readings that are logged and followed.
         self.corrections: dict[str, Callable[[list[Reading]], list[Reading]]] = {}
         self._poller = poller
-        self._roles: list[str] = []
+        self._frozen_since: dict[str, float] = {}
+        #: Those that are polled now.
+        self.roles: list[str] = []
         self._interval: dict[str, float] = {}
         self._due: dict[str, float] = {}
         self._assemblies = {name for name, spec in bench.file.roles.items() if spec.parts}
@@ -47,12 +49,12 @@ class Acquisition:
         """Poll these roles from now on, and those that the interlocks watch."""
         file = self.bench.file
         wanted = file.with_parts([*roles, *(lock.role for lock in file.interlocks)])
-        self._roles = [name for name in wanted if not file.roles[name].is_manual]
+        self.roles = [name for name in wanted if not file.roles[name].is_manual]
 
     def schedule(self, intervals: Mapping[str, float], origin: float) -> None:
         """Poll the roles in `intervals` at whole multiples after `origin`, the others as usual."""
         now, due = self.recorder.now(), {}
-        for name in self._roles:
+        for name in self.roles:
             interval = self._interval[name] = intervals.get(name, self.bench.file.roles[name].poll)
             if name in intervals:
                 due[name] = _next_multiple(origin, interval, now)
@@ -128,10 +130,11 @@ class Acquisition:
             self.lose(name, polled.error)
         elif (since := health.frozen_since(polled.readings, stamp.elapsed)) is not None:
             polled.readings = [r._replace(flags=(*r.flags, "frozen")) for r in polled.readings]
-            if health.lost_since is None:
-                reason = f"{name}: no value has changed for {duration(stamp.elapsed - since)}"
-                self.recorder.exclude(name, since, reason)
-                self.lose(name, reason)
+            reason = f"{name}: no value has changed for {duration(stamp.elapsed - since)}"
+            if self._frozen_since.get(name) != since:
+                self._frozen_since[name] = since
+                self.recorder.exclude(name, since - EPSILON, reason)
+            self.lose(name, reason)
         else:
             if troubles and health.lost_since is None and name not in self.silent:
                 self.recorder.note(Kind.RETRY, f"{name}: {troubles[-1]}", role=name)

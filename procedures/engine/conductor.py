@@ -1,5 +1,6 @@
 """Walks through one test's steps, and deals with whatever cuts one short."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 from functools import partial
@@ -9,7 +10,7 @@ from procedures.engine.progress import Outcome
 from procedures.engine.signals import Gap, Interrupted, Skip, SkipTest
 from procedures.engine.station import Station
 from procedures.steps.base import Ended, Step
-from procedures.steps.recovering import Hold, Restore
+from procedures.steps.recovering import Hold, Restore, StandDown
 
 #: How often instrument faults may break one step before the run stops for a person.
 MOST_GAPS = 10
@@ -37,12 +38,27 @@ class Conductor:
             try:
                 index = self._advance(index)
             except SkipTest:
+                self._stand_down()
                 return
             except Skip:
                 index = self.position()
             except Gap as gap:
                 self._note_gap(self._names[index], str(gap))
                 index = self.position()
+
+    def _stand_down(self) -> None:
+        """The steps that would have undone this test's set-points were skipped with it."""
+        while True:
+            try:
+                if self._station.reason_to_hold:
+                    self._attempt(Hold(f"held: {self._station.reason_to_hold}"))
+                self._attempt(StandDown("after the skip: back to the safe set-points"))
+            except Gap as gap:
+                self._note_gap("after the skip", str(gap))
+            except Skip:
+                return
+            else:
+                return
 
     def _advance(self, index: int) -> int:
         station, step = self._station, self._steps[index]
@@ -77,7 +93,8 @@ class Conductor:
         self._attempt(Restore("after the gap: restore the set-points", went_back=target < index))
         if recovery := self._steps[target].recovery:
             try:
-                self._attempt(recovery.after_gap(self._station.now() - since))
+                lasted = math.inf if self._progress.starts_cold else self._station.now() - since
+                self._attempt(recovery.after_gap(lasted))
             except SkipTest:
                 raise
             except Skip:

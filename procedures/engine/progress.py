@@ -79,6 +79,8 @@ class Progress:
         self.paused = False
         #: When the bench was disturbed, if it has not been settled again since.
         self.disturbed_since: float | None = None
+        #: Whether it must then settle in full, however short the gap was.
+        self.starts_cold = False
         self._by_name: dict[tuple[int, str], list[Attempt]] = {}
         for event in events:
             self.apply(event)
@@ -135,7 +137,9 @@ class Progress:
                 self.prompts = data["number"]
             case Kind.ORDER if data["command"] in ("pause", "continue"):
                 self.paused = data["command"] == "pause"
-            case Kind.GAP if self.disturbed_since is None:
-                self.disturbed_since = data["since"]
+            case Kind.GAP:
+                if self.disturbed_since is None:
+                    self.disturbed_since = data["since"]
+                self.starts_cold |= data.get("cold", False)
             case Kind.SETTLED:
-                self.disturbed_since = None
+                self.disturbed_since, self.starts_cold = None, False

@@ -34,8 +34,15 @@ def reading_request(role: str, channel: str, over: float = 0.0) -> str:
     return f"Read the {label} on {role}."
 
 
-def read_by_hand(station: Station, role: str, channel: str, over: float = 0.0) -> float:
+def read_by_hand(
+    station: Station, role: str, channel: str, over: float = 0.0, until: float | None = None
+) -> float:
+    """`until` is the elapsed time at which a mean's period ended. The answer may be hours later."""
     text = reading_request(role, channel, over)
+    if over and until is not None:
+        now, hours = station.recorder.stamp(), station.bench.file.keys.working_hours
+        start, end = (hours.local(now.utc - now.elapsed + t) for t in (until - over, until))
+        text += f" That is from {start:%a %d %b %H:%M} to {end:%a %d %b %H:%M}."
     return ask_value(station, role, channel, text, QUANTITIES[channel])
 
 

@@ -93,7 +93,8 @@ class Measure(Step):
         acquisition.verify()
         station.heed()
         end, cycles = station.now() + EPSILON, station.cycles()
-        while any(acquisition.health[role].may_be_frozen for role, _ in self.channels):
+        heard = [acquisition.health[role] for role, _ in self.channels if role not in self.silent]
+        while station.now() < end + bench.keys.patience and any(h.may_be_frozen for h in heard):
             next(cycles)
         short = {
             role
@@ -106,8 +107,9 @@ class Measure(Step):
         # A lost actuator may have forgotten its settings, which shows only once it is back.
         awaited = {role for role, _ in station.progress.setpoints} | set(bench.valves.values())
         self._await(station, awaited | short if self.repeats else awaited)
+        closed = station.progress.attempts[-1].origin + self.duration
         for request in self._by_hand(bench):
-            read_by_hand(station, *request)
+            read_by_hand(station, *request, until=closed)
         text = f"too few valid readings of {', '.join(sorted(short))}" if short else ""
         back = any(acquisition.health[role].lost_since is None for role in short)
         return Ended(text=text, detail={"short": sorted(short)}, again=text if back else "")

@@ -62,10 +62,15 @@ class Settle(Step):
         inside_since: dict[Band, float] = {}
         next_look = origin + self.approach if manual else math.inf
         problem, unsteady = "no reading came in", []
-        for fresh in station.cycles(origin + self.minimum + self.limit + self.approach):
-            if looked := station.now() >= next_look - EPSILON:
+        steady_after: dict[str, float] = {}
+        deadline = origin + self.minimum + self.limit + self.approach
+        cycles = station.cycles(deadline)
+        while (fresh := next(cycles, None)) is not None:
+            if looked := (asked := station.now()) >= next_look - EPSILON:
                 for band in manual:
                     read_by_hand(station, *band.key)
+                deadline += station.now() - asked  # waiting for a person is not the bench's fault
+                cycles = station.cycles(deadline)
             elif not fresh and self.bands:
                 continue
             now = station.now()
@@ -91,12 +96,18 @@ class Settle(Step):
                 for s in self.steady
                 if not _steady(trails[s.role, s.channel], s.drift, s.relative_drift)
             ]
+            steady_after = {
+                s.role: steady_after.get(s.role, now - window - origin)
+                for s in self.steady
+                if s.role not in unsteady
+            }
             if not problem and not unsteady:
-                return Ended(detail={"steady_after": now - window - origin})
+                return Ended(detail={"steady_after": now - window - origin, "each": steady_after})
         within = f"within {duration(station.now() - origin)}"
         if problem:
             return Ended(Outcome.TIMED_OUT, f"the bench did not settle {within}: {problem}")
-        return Ended(Outcome.UNSTEADY, f"its reading did not settle {within}", {"roles": unsteady})
+        detail = {"roles": unsteady, "each": steady_after}
+        return Ended(Outcome.UNSTEADY, f"its reading did not settle {within}", detail)
 
     def _follow_bands(
         self, trails: dict[tuple[str, str], Trail], since: dict[Band, float], station: Station

@@ -67,8 +67,10 @@ def plan(
     """Show the steps, the expected end and when a person is needed. No instrument is opened."""
     from rig.files.job import Job
     from rig.reports.timetable import Timetable
+    from rig.running.fitness import refuse_short_steps
 
     job = Job.read(sequence, bench)
+    refuse_short_steps(job.bench, job.sequence)
     hours = job.bench.keys.working_hours
     timetable = Timetable(job, hours.instant(start, time.time()) if start else time.time())
     if as_json:

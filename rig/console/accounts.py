@@ -13,7 +13,7 @@ from pydantic import BaseModel, Field, TypeAdapter, ValidationError
 from instruments.errors import InputError, unknown
 from rig.console.settings import Role
 from rig.files.output import replacing
-from rig.storage.places import journal_folder
+from rig.storage.places import user_folder
 
 SHORTEST_PASSWORD = 8
 
@@ -40,7 +40,7 @@ def _hashed(password: str, salt: str) -> str:
 
 class Accounts:
     def __init__(self, path: Path | None) -> None:
-        usual = os.environ.get("AIRRIG_ACCOUNTS") or journal_folder() / "accounts.json"
+        usual = os.environ.get("AIRRIG_ACCOUNTS") or user_folder() / "accounts.json"
         self.path = path or Path(usual)
 
     def read(self) -> dict[str, Account]:

@@ -22,7 +22,7 @@ from rig.files.scenario import Scenario
 from rig.files.sequence import SequenceFile
 from rig.storage import runs, schema
 from rig.storage.database import Database
-from rig.storage.places import journal_folder
+from rig.storage.places import user_folder
 
 #: A simulated bench is for practice: a person answers, and can watch an hour pass in a minute.
 _PRACTICE = "answers_prompts: false\nspeed: 60\n"
@@ -41,7 +41,7 @@ class Desk:
         self.forecasts = Forecasts()
         self._stack = stack = ExitStack()
         self.database = stack.enter_context(Database(settings.db, create=True))
-        beside = self.database.path or journal_folder() / "airrig"
+        beside = self.database.path or user_folder() / "airrig"
         self.actions = Actions(beside.with_suffix(".actions.jsonl"), self.name)
         self.door = Door(settings, self.actions)
         self.library = Library(settings.sequences or (settings.bench or Path("bench")).parent)

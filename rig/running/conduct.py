@@ -90,7 +90,7 @@ class Conduct:
     def _stop_if_failed(self, test: Test) -> None:
         """Without the database there is no verdict, and so no going on."""
         if test.number not in self._verdicts:
-            self._await_database()
+            self._poll_until_database()
             if problem := self._evaluate(test):
                 raise Interrupted(f"'{test.title}' cannot be evaluated: {problem}")
         if self._verdicts[test.number] is Verdict.FAIL:
@@ -113,8 +113,16 @@ class Conduct:
         station.note(Kind.EVALUATED, f"{test.title}: {verdict}", **data)
         return ""
 
+    def _poll_until_database(self) -> None:
+        """The bench is still as it was set, so a reason to hold it ends the wait."""
+        station = self._station
+        give_up = station.now() + self._job.bench.keys.patience
+        with suppress(Gap, Skip):
+            while not self._log.outbox.drain() and station.now() < give_up:
+                station.wait(6 * RETRY_AFTER)
+
     def _await_database(self) -> None:
-        """For as long as the bench file's patience, or until a person says otherwise."""
+        """With the bench safe: for its patience, or until a person says otherwise."""
         give_up = time.monotonic() + self._job.bench.keys.patience
         self._log.flush()
         while not self._log.outbox.drain() and time.monotonic() < give_up:

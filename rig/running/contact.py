@@ -1,17 +1,18 @@
 """First contact: identify and read instruments, and change nothing."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, replace
 
 from instruments.bench import Bench
 from instruments.capabilities import Monitor
 from instruments.config.units import amount
 from instruments.diagnosis import diagnose, flag_advice
 from instruments.errors import InputError, InstrumentError, SwappedError
+from instruments.gas.capabilities import GasAnalyser
 from instruments.readings import SWITCH, Identity, Reading
+from procedures.engine.progress import Progress
 from rig.files.job import Job
 from rig.reports.model import Table
-from rig.running.fitness import refuse_short_steps
 from rig.running.stage import Stage
 
 
@@ -74,27 +75,29 @@ def contact(bench: Bench, roles: Iterable[str], read: bool = False) -> list[Cont
     return contacts
 
 
-def identify(job: Job, stage: Stage, resuming: bool) -> None:
-    """Raise NotReady unless the run may begin or go on.
-
-    One that is under way goes on without a monitor, which may just be without power. A rehearsal
-    goes on without anything, since its time passes, and a fault ends, only while it runs.
-    """
-    roles = job.bench.roles
-    if not resuming:
-        try:
-            refuse_short_steps(job.bench, job.sequence)
-        except InputError as error:  # like a swap, it is nothing that waiting would mend
-            raise NotReady(str(error), swapped=True) from error
-    dispensable = [name for name in roles if job.scenario or roles[name].provides(Monitor)]
+def identify(job: Job, stage: Stage, progress: Progress | None = None) -> None:
+    """Raise NotReady unless the run may begin, or go on from `progress`."""
+    needed = _needed_to_go_on(job, progress) if progress and progress.serials else job.roles
     errors = [
         found.error
         for found in contact(stage.bench, job.roles)
-        if found.error
-        and (isinstance(found.error, SwappedError) or not (resuming and found.role in dispensable))
+        if found.error and (isinstance(found.error, SwappedError) or found.role in needed)
     ]
     if errors:
         swapped = any(isinstance(error, SwappedError) for error in errors)
         mend = "Put the right instrument back" if swapped else "Check power, cable and address"
         lines = [*(f"{error}." for error in errors), f"{mend}. `airrig check` tries them all."]
         raise NotReady("\n".join(lines), swapped)
+
+
+def _needed_to_go_on(job: Job, progress: Progress) -> list[str]:
+    """The present test's equipment, but not the devices under test, which may be without power.
+
+    A rehearsal needs nothing, since its time passes, and a fault ends, only while it runs.
+    """
+    left = [test for test in job.sequence.tests if test.number not in progress.tests_ended]
+    if job.scenario or not left:
+        return []
+    present = replace(job, sequence=replace(job.sequence, tests=(left[0],)))
+    specs = (job.bench.roles[name] for name in present.roles)
+    return [s.name for s in specs if not (s.provides(Monitor) or s.provides(GasAnalyser))]

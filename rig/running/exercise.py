@@ -13,7 +13,7 @@ from instruments.readings import SWITCH, Identity
 from instruments.role import Role
 from rig import __version__
 from rig.plain import iso
-from rig.storage.places import journal_folder
+from rig.storage.places import user_folder
 
 #: Too small to disturb anything, and large enough to show in any read-back.
 _STEPS = {"degC": 1.0, "%": 2.0, "nmol/mol": 10.0}
@@ -109,7 +109,7 @@ def _explained(role: Role, error: InstrumentError) -> str:
 
 
 def _record_file() -> Path:
-    return journal_folder() / "exercised.jsonl"
+    return user_folder() / "exercised.jsonl"
 
 
 def _key(role: Role, identity: Identity) -> dict[str, str]:

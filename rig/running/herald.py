@@ -106,6 +106,8 @@ class Herald:
                 return "waiting for a person"
             case Kind.SAFE if not data["reached"]:
                 return "the bench is NOT SAFE"
+            case Kind.CONDITION if "role" in data:
+                return "readings are flagged"
             case Kind.FAULT:
                 if event.stamp.elapsed < self._faults.get(data["role"], 0.0):
                     return None

@@ -17,6 +17,8 @@ from procedures.engine.logbook import Kind
 from procedures.engine.progress import Progress
 from rig.files.job import Job
 from rig.files.sequence import SequenceFile
+from rig.running.calibrations import refuse_expired_cylinders
+from rig.running.fitness import refuse_short_steps
 from rig.running.plan import Plan
 from rig.storage import records, runs
 from rig.storage.database import Database
@@ -47,6 +49,9 @@ def review(
     """
     start, done = time.time() if start is None else start, (progress or Progress()).finished
     job = Job(bench, sequence) if sequence else None
+    if job and not (progress and progress.attempts):
+        refuse_short_steps(bench, job.sequence)
+        refuse_expired_cylinders(job, start)
     steps = Plan.of(job).steps if job else ()
     end = start + sum(step.duration for step in steps if not done(step.test, step.name))
     days = [bench.keys.working_hours.local(utc).date() for utc in (start, end)]

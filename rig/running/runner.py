@@ -46,7 +46,7 @@ class Runner:
         """Nothing is stored or switched unless every instrument that it needs answers."""
         deviations = review_job(job, time.time())
         with staged(job.bench, job.scenario, job.sequence, job.seed) as stage:
-            identify(job, stage, resuming=False)
+            identify(job, stage)
             with self._holding(lambda c: runs.create(c, job.inputs, self.operator)) as run:
                 self._shift(run, job, stage).work("started", deviations=deviations)
         return runs.get(self.database, run.id)
@@ -66,7 +66,7 @@ class Runner:
         ):
             try:
                 deviations = review_job(job, now)
-                identify(job, stage, resuming=False)
+                identify(job, stage)
             except NotReady as error:
                 self._shift(run, job, stage).end(Status.INTERRUPTED, str(error), error.swapped)
             except InputError as error:
@@ -85,10 +85,16 @@ class Runner:
             if make_safe_first:
                 notes += [f"made safe first: {'; '.join(map(str, stage.bench.make_safe()))}"]
             progress = Progress(records.events(self.database, number))
-            deviations = review_job(job, stage.clock.utc(), progress)
             for name, serial in progress.serials.items():
                 stage.bench.roles[name].serial = serial
-            identify(job, stage, resuming=bool(progress.serials))
+            try:
+                deviations = review_job(job, stage.clock.utc(), progress)
+                identify(job, stage, progress)
+            except InputError as error:
+                if progress.attempts:  # a dead process may have left the bench anyhow
+                    safe = "; ".join(map(str, stage.bench.make_safe()))
+                    error.args = (f"{error}\nThe safe state was applied: {safe}.",)
+                raise
             with self.database.reading() as connection:
                 last = runs.last_on_bench(connection, job.bench.name)
             used_since = bool(last and last.id != number and not before.inputs.rehearsal)

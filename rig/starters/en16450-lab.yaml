@@ -32,6 +32,7 @@ tests:
     parameters:
       method: pressure_rise                     # or flow_meter, or own_test
       system_volume: 1.5 l                      # from the maker
+      test_pressure: 400 hPa                    # absolute; what the maker says to pump down to
 
   - procedure: en16450.temperature              # 7.4.7
   - procedure: en16450.voltage                  # 7.4.8: 195, 230 and 253 V

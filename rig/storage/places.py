@@ -12,21 +12,29 @@ _NETWORK_FILE_SYSTEMS = ("nfs", "cifs", "smb", "fuse.sshfs", "9p", "afs", "ceph"
 _DRIVE_REMOTE = 4
 
 
-def journal_folder() -> Path:
+def user_folder() -> Path:
     return Path(os.environ.get("AIRRIG_STATE_DIR") or platformdirs.user_state_dir("airrig"))
 
 
+def journal_folder() -> Path:
+    return Path(own) if (own := os.environ.get("AIRRIG_STATE_DIR")) else _shared_folder("journals")
+
+
 def lock_folder() -> Path:
-    """Shared by all users of the PC, since a service and a technician may both run airrig."""
+    return _shared_folder("locks")
+
+
+def _shared_folder(name: str) -> Path:
+    """For all users of the PC, since a technician may take over what a service began."""
     if own := os.environ.get("AIRRIG_STATE_DIR"):
-        folder = Path(own, "locks")
+        folder = Path(own, name)
     elif sys.platform == "win32":
-        folder = platformdirs.site_data_path("airrig", appauthor=False) / "locks"
+        folder = platformdirs.site_data_path("airrig", appauthor=False) / name
     else:
-        folder = Path("/var/tmp/airrig-locks")
+        folder = Path(f"/var/tmp/airrig-{name}")
     if not folder.is_dir():
-        folder.mkdir(parents=True, exist_ok=True)
-        with suppress(OSError):
+        with suppress(OSError):  # whoever then writes there reports it
+            folder.mkdir(parents=True, exist_ok=True)
             folder.chmod(0o777)
     return folder
 

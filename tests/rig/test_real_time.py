@@ -9,7 +9,11 @@ from contextlib import closing
 
 import pytest
 
+from procedures.engine.prompts import Command, Order
+from rig.files.job import Job
 from rig.running.live_simulator import live_simulator
+from rig.running.runner import Runner
+from rig.storage.database import Database
 from tests.support.benches import ROLES, bench, scenario, sequence
 from tests.support.processes import eventually, spawned
 from tests.support.rehearsal import is_safe
@@ -125,3 +129,27 @@ def test_a_hung_monitor_does_not_hold_up_the_other(airrig, tmp_path):
         laboratory._wires["ams2"].reply = lambda request: b""
         checks = json.loads(run.stdout.read())["checks"]
     assert [check["verdict"] for check in checks] == ["pass", "incomplete"]
+
+
+def test_only_the_present_tests_equipment_keeps_a_run_from_resuming(airrig, tmp_path):
+    write(tmp_path, "")
+    leak = f"leak_tightness {BRISK}, method: flow_meter, duration: 1 s, interval: 0.25 s"
+    job = tmp_path / "tests.yaml"
+    job.write_text(
+        sequence(f"{leak}, monitors: [ams1]", f"negative_signals {BRISK}, duration: 2 s")
+    )
+
+    def stop_in_the_second():
+        return Order(Command.STOP, "tester") if measuring(tmp_path) else None
+
+    with served(tmp_path) as laboratory, Database(tmp_path / "airrig.db", create=True) as database:
+        runner = Runner(database, "tester", supervisors=[stop_in_the_second])
+        assert runner.start(Job.read(job, tmp_path / "bench.sim.yaml")).status == "interrupted"
+        world, chamber = laboratory.world, laboratory._wires["chamber"]
+        laboratory._wires["flow_reference"].reply = lambda request: b"?\r"
+        chamber.reply, world.devices["mains"].state["voltage"] = lambda request: b"-4\r", 195
+        refused = airrig("resume 1")
+        assert (refused.code, "chamber is NOT SAFE" in refused.err) == (2, True)
+        assert world.devices["mains"].volts == 230
+        del chamber.reply
+        assert airrig("resume 1 --json").json["status"] == "completed"

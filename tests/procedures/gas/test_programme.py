@@ -156,10 +156,9 @@ def test_what_cannot_be_made_is_refused_beforehand(bench, sequence, cause):
 
 def test_nothing_flows_from_an_expired_cylinder(airrig, tmp_path):
     bench = BENCH.replace("2099-12-31, through: mfc_so2", "2020-01-31, through: mfc_so2")
-    result = rehearse(tmp_path, bench, SHORT)
-    assert result.run.status == "aborted" and "SO2-1" in result.run.reason
-    assert not result.events("set")
     (tmp_path / "b.yaml").write_text(bench, "utf-8")
     (tmp_path / "s.yaml").write_text(SHORT, "utf-8")
-    done = airrig("gas plan s.yaml --bench b.yaml")
-    assert done.code == 2 and "2020-01-31" in done.err
+    for command in ("gas plan", "check --simulate", "run --simulate", "queue add"):
+        done = airrig(f"{command} s.yaml --bench b.yaml")
+        assert done.code == 2 and "SO2-1" in done.err and "2020-01-31" in done.err
+    assert airrig("runs --json").json == []

@@ -1,0 +1,101 @@
+"""What people and instruments do to a laboratory test that its steps do not foresee."""
+
+import pytest
+
+from rig.running.simulation import SimulatedTechnician
+from tests.support.benches import bench, scenario, sequence
+from tests.support.rehearsal import Meddler, rehearse
+
+HOUR, DAY = 3600, 86_400
+
+
+class Tardy:
+    """Answers the first prompt that holds `words` late. With `acts_first` only the word is late."""
+
+    def __init__(self, words, delay, acts_first=False):
+        self.words, self.delay, self.acts_first = words, delay, acts_first
+        self.number = self.due = None
+
+    def attach(self, active):
+        self.station = active.station
+        self.technician: SimulatedTechnician = active.station.technician
+        self.clock, active.station.technician = active.stage.clock, self
+
+    def answer(self, prompt, number):
+        if self.words in prompt.text and self.number is None:
+            self.number, self.due = number, self.station.now() + self.delay
+            self.clock.awaits_person = lambda: False
+            if self.acts_first:
+                self.technician.answer(prompt, number)
+        if number == self.number and self.station.now() < self.due:
+            return None
+        return self.technician.answer(prompt, number)
+
+
+def test_a_monitor_that_comes_back_frozen_has_not_restarted(tmp_path):
+    standby, limit = scenario("role: ams1, kind: frozen, at: 65 min"), Meddler({DAY: "stop"})
+    result = rehearse(tmp_path, bench(), sequence("mains_failure"), standby, observers=[limit])
+    assert result.run.status == "completed"
+    assert result.check("ams1", "automatic restart").verdict == "fail"
+    assert result.verdicts("ams2") == {"pass"}
+
+
+@pytest.mark.parametrize("seconds", [0, 60, 180])
+def test_a_leak_does_not_pass_because_its_prompt_was_confirmed_late(tmp_path, seconds):
+    tests = sequence("leak_tightness system_volume: 1.5 l, settle_window: 1 min, monitors: [ams1]")
+    late = Tardy("pump it down", seconds, acts_first=True)
+    result = rehearse(
+        tmp_path, bench("10 s"), tests, scenario(ams1="leak_percent: 3"), observers=[late]
+    )
+    assert result.run.verdict == ("invalid" if seconds else "fail")
+
+
+def test_each_monitor_has_its_own_equilibration_time(tmp_path):
+    planted = scenario(ams1="response_s: 5", ams2="response_s: 2400, humidity_effect_ugm3: 12")
+    result = rehearse(tmp_path, bench("2 min"), sequence("humidity"), planted)
+    quick, slow = (check.details["equilibration_min"] for check in result.checks())
+    assert max(quick) < 10 < 40 < min(slow)
+
+
+def test_a_skipped_humidity_test_leaves_no_humidity_to_the_next(tmp_path):
+    tests, planted = (
+        sequence("humidity", "negative_signals"),
+        scenario(ams1="humidity_effect_ugm3: 9"),
+    )
+    result = rehearse(
+        tmp_path, bench(), tests, planted, observers=[Meddler({4.2 * HOUR: "skip-test"})]
+    )
+    assert result.check("ams1", "negative").value == pytest.approx(-9.7, abs=0.2)
+
+
+def test_a_typed_mean_counts_once_and_its_prompt_names_the_period(tmp_path):
+    observers = [
+        Meddler({DAY + 4 * HOUR: "pause", DAY + 5 * HOUR: "continue"}),
+        Tardy("1 d on ams2", 6 * HOUR),
+    ]
+    file, tests = (
+        bench("1 h", ams1="manual", ams2="manual"),
+        sequence("zero_level days: 1, spare_days: 0"),
+    )
+    result = rehearse(tmp_path, file, tests, scenario(extra="speed: 1e6"), observers=observers)
+    record = result.stored.record(result.stored.job.sequence.tests[0])
+    assert len(record.samples("day 1", "ams1", "concentration")) == 1
+    first, again = (
+        e.text for e in result.events("prompt") if "concentration of the last 1 d on ams1" in e.text
+    )
+    assert first == again
+    assert "That is from" in first
+
+
+def test_a_reading_that_is_typed_next_morning_does_not_time_the_settling_out(tmp_path):
+    file = bench("20 min", chamber="manual", climate_reference=None)
+    late = Tardy("Read the temperature", 15 * HOUR)
+    assert rehearse(tmp_path, file, sequence("warm_up"), observers=[late]).run.verdict == "pass"
+
+
+def test_monitors_that_lost_power_warm_up_again_in_full(tmp_path):
+    reboot = scenario("role: mains, kind: reboot, at: 70 min, for: 2 min")
+    result = rehearse(tmp_path, bench(), sequence("negative_signals duration: 1 h"), reboot)
+    again = result.stored.progress.finished(1, "after the gap: stabilise")
+    assert again.end.elapsed - again.start.elapsed >= 4 * HOUR
+    assert result.run.verdict == "pass"
