@@ -160,7 +160,7 @@ class Station:
         self.recorder.log.commit()
 
     def make_safe(self) -> list[SafeResult]:
-        results = self.bench.make_safe()
+        results = self._try_safe()
         reached = not any(result.problem for result in results)
         self.note(Kind.SAFE, "; ".join(map(str, results)) or "nothing to set", reached=reached)
         return results
@@ -175,9 +175,14 @@ class Station:
                 if any(supervisor() for supervisor in self.supervisors):
                     return
                 self.recorder.wait(retry)
-            if not any(result.problem for result in self.bench.make_safe()):
+            if not any(result.problem for result in self._try_safe()):
                 self.make_safe()
                 return
+
+    def _try_safe(self) -> list[SafeResult]:
+        """Every role is tried, but one that the run never used may well be switched off."""
+        used = self.progress.serials or self.bench.roles
+        return [r for r in self.bench.make_safe() if r.role in used or not r.problem]
 
     def _obey(self, order: Order) -> None:
         command, who = order

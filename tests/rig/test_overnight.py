@@ -5,7 +5,7 @@ import pytest
 from instruments.errors import InputError
 from rig.running import stage
 from rig.storage import orders, runs
-from tests.support.benches import INTERLOCK, bench, scenario, sequence
+from tests.support.benches import HUMIDIFIER, INTERLOCK, bench, scenario, sequence
 from tests.support.rehearsal import Meddler, is_safe, rehearse, resume
 
 HOUR, DAY = 3600, 86_400
@@ -122,6 +122,13 @@ def test_the_safe_state_is_insisted_on_until_the_instrument_is_back(tmp_path):
     result = rehearse(tmp_path, bench(), VOLTAGE, away, observers=[meddler])
     assert [event.data["reached"] for event in result.events("safe")] == [False, True]
     assert is_safe(meddler.world)
+
+
+def test_equipment_that_the_run_never_used_may_be_switched_off(tmp_path):
+    off = scenario("role: wet, kind: disconnect, at: 0 s")
+    result = rehearse(tmp_path, bench(wet=HUMIDIFIER["wet"]), sequence("negative_signals"), off)
+    assert [event.data["reached"] for event in result.events("safe")] == [True]
+    assert result.run.elapsed == result.events("test_ended")[0].stamp.elapsed
 
 
 HOT = "role: chamber, kind: change, at: 200 min, for: 1 h, truth: {offset_k: 15}"

@@ -5,6 +5,7 @@
 #   ASRL3::INSTR                      COM3
 #   ASRL/dev/ttyUSB0::INSTR           a serial port on Linux
 # Then try them with:  airrig check --bench bench.yaml
+# Delete the roles that you do not have.
 # A role without a connection is set and read by hand, on request:  chamber: manual
 format: 1
 name: Bench 1          # benches that share a database need different names
