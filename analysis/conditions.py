@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.samples import Floats, Samples
-
-_DUST = 1e-9
+from analysis.verdicts import DUST
 
 
 @dataclass(frozen=True)
@@ -26,7 +25,7 @@ def first_breach(
     """`shift` moves the band for each reading, as along a ramp."""
     shifts = np.broadcast_to(shift, samples.values.shape)
     level = samples.values - shifts
-    outside = np.flatnonzero((level < low - _DUST) | (level > high + _DUST))
+    outside = np.flatnonzero((level < low - DUST) | (level > high + DUST))
     if not len(outside):
         return None
     first, moved = outside[0], float(shifts[outside[0]])

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.equivalence.outliers import grubbs_critical
 from analysis.errors import DataError
+from analysis.grubbs import grubbs_critical
 from analysis.samples import Floats
 from analysis.verdicts import Check, Limit, Sense, Verdict, overall
 

@@ -33,6 +33,15 @@ def rounded(value: float, decimals: int) -> Rounded:
     return Rounded(f"{digits if digits else abs(digits):f}", value, decimals)
 
 
+def fixed(value: float | None, decimals: int = 2) -> Rounded | None:
+    """For a table's cell, which stays empty where there is no value."""
+    return None if value is None or math.isnan(value) else rounded(value, decimals)
+
+
+def plus_minus(value: float, u: float | None, decimals: int) -> str:
+    return rounded(value, decimals) + ("" if u is None else f" ± {rounded(u, decimals)}")
+
+
 def significant(value: float, digits: int) -> Rounded:
     """To so many significant digits, but never coarser than a whole number."""
     size = math.floor(math.log10(abs(value))) if value and math.isfinite(value) else digits

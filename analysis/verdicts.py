@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Self
 
-# Forgives the last bit of a float, so that a value exactly at its limit is treated as such.
-_DUST = 1e-9
+#: Forgives the last bit of a float, so that a value exactly at its limit is treated as such.
+DUST = 1e-9
 
 #: The coverage factor of a check's uncertainty.
 COVERAGE = 2.0
@@ -110,11 +110,11 @@ class Limit:
     def is_met_by(self, value: float) -> bool:
         match self.sense:
             case Sense.WITHIN:
-                return abs(value) <= self.value + _DUST
+                return abs(value) <= self.value + DUST
             case Sense.AT_MOST:
-                return value <= self.value + _DUST
+                return value <= self.value + DUST
             case Sense.AT_LEAST:
-                return value >= self.value - _DUST
+                return value >= self.value - DUST
             case Sense.BELOW:
                 return value < self.value
 

@@ -1,4 +1,4 @@
-"""What Table 1, 6.3 and clause 7 ask of an experiment, and the verdict of 9.9.
+"""What Table 1, 6.3 and clause 7 ask of an experiment.
 
 A requirement that is not met makes the test invalid: it says nothing against the sampler.
 """
@@ -6,7 +6,7 @@ A requirement that is not met makes the test invalid: it says nothing against th
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from analysis.en13205.evaluation import FEWEST_SPECIMENS, Condition, Evaluation
+from analysis.en13205.evaluation import FEWEST_SPECIMENS, Evaluation
 from analysis.en13205.points import by_size, diameters
 from analysis.en13205.polygon import Polygon
 from analysis.verdicts import Check, Limit, Sense, Verdict
@@ -41,7 +41,6 @@ ENVIRONMENT = {
     "pressure": ("pressure", "hPa", 960, 1050),
     "humidity": ("relative humidity", "%", 20, 70),
 }
-_U = "expanded uncertainty"
 _SET_WITHIN = 0.005  # a flow that was set to +10 % may be measured a little beyond
 
 
@@ -106,40 +105,3 @@ def design(evaluation: Evaluation, device: str) -> list[Check]:
         required(EXCURSIONS, device, len(sides)),
         required(FLOW_SPECIMENS, device, len(everywhere) if varied.other_flows else 0),
     ]
-
-
-def _percent(fraction: float | None) -> float | None:
-    return None if fraction is None else round(100 * fraction, 12)
-
-
-def no_performance(device: str, limit: float | None, reason: str) -> Check:
-    check = Check("9.9", device, _U, None, "%", _percent(limit), Verdict.INCOMPLETE)
-    return check.noting(reason)
-
-
-def performance(
-    condition: Condition, limit: float | None, device: str, requirements: Sequence[Check]
-) -> Check:
-    """U against the user's limit (9.9). Only a sound experiment passes or fails a sampler."""
-    quantity = _U + (f", {condition.name}" if condition.name else "")
-    budget = condition.budget
-    check = Check(
-        "9.9", device, quantity, _percent(budget.U), "%", _percent(limit), Verdict.INCOMPLETE
-    )
-    if condition.problems:
-        return replace(check, value=None).noting("; ".join(condition.problems))
-    if condition.missing:
-        lacking = ", ".join(condition.missing)
-        check = check.noting(
-            f"at least {100 * budget.U_at_least:.1f} %; missing components: {lacking}"
-        )
-    if limit is None:
-        return check.noting("no limit on U was given; take it from EN 13205-1")
-    if budget.U_at_least > limit:
-        check = replace(check, verdict=Verdict.FAIL)
-    elif budget.U is not None:
-        check = replace(check, verdict=Verdict.PASS)
-    for verdict, words in ((Verdict.INVALID, "not met"), (Verdict.INCOMPLETE, "not shown")):
-        if unmet := [each.quantity for each in requirements if each.verdict is verdict]:
-            check = check.overruled(verdict, f"{words}: {', '.join(unmet)}")
-    return check

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
-from analysis.verdicts import Check, Limit, Sense, Verdict
+from analysis.verdicts import Check, Limit, Sense, Verdict, overall
 
 STATUS = Limit("8.4.3", "readings flagged or missing", 0, "", Sense.AT_MOST)
 FLOW = Limit("8.4.6", "flow check", 5.0, "%")
@@ -91,7 +91,7 @@ def schedule(device: str, history: Iterable[Check]) -> list[Due]:
     for clause, task in TASKS.items():
         checks = list(latest[clause].values())
         done = min((date.fromisoformat(str(c.details["done"])) for c in checks), default=None)
-        verdict = max((c.verdict for c in checks), key=list(Verdict).index, default=None)
+        verdict = overall(c.verdict for c in checks) if checks else None
         due = next_due(task, done) if done and verdict is Verdict.PASS else None
         dues.append(Due(device, clause, task.name, done, verdict, due))
     return dues

@@ -1,7 +1,7 @@
 """The whole evaluation of EN 16450 7.5.8, in the order of its Figure 1."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
@@ -10,6 +10,7 @@ from analysis.en16450 import field
 from analysis.equivalence.between import Between, between_monitors, between_references
 from analysis.equivalence.campaign import Campaign, Mask
 from analysis.equivalence.correction import Correction, called_for, intercept_is_significant
+from analysis.equivalence.criteria import criteria, worded
 from analysis.equivalence.outliers import Outlier, reference_outliers
 from analysis.equivalence.profiles import HIGH_THRESHOLD, PAIRS, Purpose, Settings
 from analysis.equivalence.regression import LEAST_PAIRS, Line, orthogonal
@@ -54,7 +55,7 @@ class Assessment:
             W = beside_limit(d.W_percent, _W_LIMIT.value)
             return f"every criterion is met; the highest W is {W} % ({d.candidate}, {d.subset})"
         causes = [c for c in self.checks if c.verdict is self.verdict]
-        return "; ".join(map(_worded, [c for c in causes if c.device == "data"] or causes))
+        return "; ".join(map(worded, [c for c in causes if c.device == "data"] or causes))
 
     @property
     def ongoing_sites(self) -> int | None:
@@ -109,13 +110,7 @@ def evaluate(campaign: Campaign, settings: Settings, further: Sequence[Check] = 
         )
     remarks += _copies(campaign)
     data = suitability(campaign, settings, between_rm)
-    checks = [
-        *data,
-        *(_on(data, check, Verdict.INCOMPLETE) for check in _between(campaign, between_ams)),
-        *(_on(data, _uncertainty(dataset), Verdict.INVALID) for dataset in deciding),
-        *_unfitted(campaign, deciding),
-        *further,
-    ]
+    checks = [*data, *criteria(data, campaign, between_ams, deciding), *further]
     return Assessment(
         settings,
         campaign,
@@ -170,14 +165,6 @@ def _subsets(
                 yield name, site, here
 
 
-def _unfitted(campaign: Campaign, datasets: Sequence[Dataset]) -> Iterator[Check]:
-    fitted, has_reference = {(d.candidate, d.subset) for d in datasets}, np.isfinite(campaign.x)
-    for name in campaign.candidates:
-        for site, there in campaign.by_site().items():
-            if (name, site) not in fitted and (there & has_reference).any():
-                yield _W_LIMIT.at(f"({site})").missing(name, "no line fits this site's pairs")
-
-
 def _correction(line: Line[float], origin: Line[float], settings: Settings) -> Correction:
     kind = settings.correction
     if kind == "origin":
@@ -217,41 +204,3 @@ def _copies(campaign: Campaign) -> Iterator[str]:
     for (name, values), (other, same) in combinations(columns.items(), 2):
         if len(d := (values - same)[np.isfinite(values - same)]) >= LEAST_PAIRS and not d.any():
             yield f"{name} and {other} are equal on every day. Check that one is no copy."
-
-
-def _between(campaign: Campaign, subsets: Sequence[Between]) -> Iterator[Check]:
-    """One check for each monitor, since the criterion holds against both."""
-    for name in campaign.candidates if len(campaign.candidates) > 1 else ():
-        for part in subsets:
-            if part.n or part.subset == "all":
-                yield field.BETWEEN_AMS.at(f"({part.subset})").check(name, part.u_bs, n=part.n)
-
-
-def _uncertainty(d: Dataset) -> Check:
-    interval = [d.W_low_percent, d.W_high_percent]
-    check = _W_LIMIT.at(f"({d.subset})").check(
-        d.candidate, d.W_percent, n=d.n, corrected=d.corrected, interval_percent=interval
-    )
-    check = check.noting("after correction" if d.corrected else "")
-    if d.W_low_percent <= _W_LIMIT.value < d.W_high_percent:
-        low, high = (rounded(bound, 1) for bound in interval)
-        return check.noting(f"narrow: its 95 % interval is {low} to {high} %")
-    return check
-
-
-def _on(data: Sequence[Check], check: Check, on_bad_reference: Verdict) -> Check:
-    """No pass rests on unsuitable data, and no verdict on W rests on a bad reference."""
-    verdict = overall(c.verdict for c in data)
-    if verdict is Verdict.INVALID and on_bad_reference is Verdict.INVALID:
-        return check.overruled(Verdict.INVALID, "the reference samplers disagree")
-    if verdict is not Verdict.PASS and check.verdict is Verdict.PASS:
-        return replace(check.noting("met, but the data do not suffice"), verdict=Verdict.INCOMPLETE)
-    return check
-
-
-def _worded(check: Check) -> str:
-    whose = "" if check.device == "data" else f"{check.device}: "
-    if check.value is None:
-        return f"{whose}{check.quantity}: {check.reason}"
-    value = f"{beside_limit(check.value, check.limit)} {check.unit}".strip()
-    return f"{whose}{check.quantity} {value} ({check.sense} {check.limit:g})"

@@ -1,13 +1,12 @@
 """Outliers among the reference pairs: EN 16450 7.5.8.2, by the test of MCERTS 5.5.1."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import stdtrit
 
 from analysis.equivalence.campaign import Campaign
 from analysis.equivalence.profiles import PAIRS
+from analysis.grubbs import grubbs_critical
 
 _ALPHA = 0.01
 _CAP_PER_MILLE = 25
@@ -28,12 +27,6 @@ class Outlier:
     @property
     def removed(self) -> bool:
         return not self.kept_because
-
-
-def grubbs_critical(n: int, alpha: float) -> float:
-    """Two-sided, as tabulated in ISO 5725-2."""
-    t = stdtrit(n - 2, alpha / (2 * n))
-    return (n - 1) / math.sqrt(n) * math.sqrt(t**2 / (n - 2 + t**2))
 
 
 def reference_outliers(campaign: Campaign) -> list[Outlier]:

@@ -3,10 +3,12 @@
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from statistics import fmean, mode, stdev, variance
 
 import numpy as np
+
+from analysis.grubbs import critical_deviation, grubbs_critical
 
 _MOST_FOR_DOUBLE_GRUBBS = 40
 
@@ -37,9 +39,9 @@ def _between(means: Mapping[str, float]) -> Iterator[Statistic]:
     centre, s = fmean(y), stdev(y)
     h = {lab: (mean - centre) / s for lab, mean in means.items()}
     for lab in means:
-        yield _judged("Mandel h", [lab], h[lab], lambda alpha: _deviation(p, alpha))
+        yield _judged("Mandel h", [lab], h[lab], partial(critical_deviation, p))
     singles = [
-        _judged(f"Grubbs {end}", [lab], abs(h[lab]), lambda alpha: _deviation(p, alpha / p))
+        _judged(f"Grubbs {end}", [lab], abs(h[lab]), partial(grubbs_critical, p))
         for end, lab in (("low", ranked[0]), ("high", ranked[-1]))
     ]
     yield from singles
@@ -69,14 +71,6 @@ def _judged(
     sign = 1 if one > five else -1  # the double test objects to small values
     beyond = sum(sign * abs(value) > sign * limit for limit in (five, one))
     return Statistic(test, tuple(labs), value, five, one, ("", "straggler", "outlier")[beyond])
-
-
-def _deviation(p: int, alpha: float) -> float:
-    """What one of p studentised deviations exceeds, on either side, with this probability."""
-    from scipy.special import stdtrit
-
-    t = float(stdtrit(p - 2, 1 - alpha / 2))
-    return (p - 1) * t / math.sqrt(p * (t**2 + p - 2))
 
 
 def _share(p: int, n: int, alpha: float) -> float:

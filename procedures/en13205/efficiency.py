@@ -11,6 +11,7 @@ from analysis.en13205 import requirements as rules
 from analysis.en13205.conventions import CONVENTIONS
 from analysis.en13205.evaluation import Evaluation, Settings, evaluate
 from analysis.en13205.forms import FORMS
+from analysis.en13205.performance import no_performance, performance
 from analysis.en13205.points import Point
 from analysis.en13205.requirements import farthest, required
 from analysis.en13205.summary import headline
@@ -212,7 +213,7 @@ class EfficiencyTest(BenchProcedure):
         try:
             evaluation = evaluate(findings.points, settings)
         except DataError as error:
-            verdict = rules.no_performance(self.sampler, settings.limit, str(error))
+            verdict = no_performance(self.sampler, settings.limit, str(error))
             return Assessment(findings, None, requirements, [verdict])
         design = rules.design(evaluation, self.sampler)
         if lacking:  # an unfinished test has not broken the design
@@ -223,9 +224,7 @@ class EfficiencyTest(BenchProcedure):
         binding, dispensable = [*requirements, *chamber], self.dispensable(record)
         verdicts = [
             replace(
-                record.qualify(
-                    rules.performance(c, settings.limit, self.sampler, binding), dispensable
-                ),
+                record.qualify(performance(c, settings.limit, self.sampler, binding), dispensable),
                 details=headline(evaluation, c),
             )
             for c in evaluation.conditions

@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass
 
+from analysis.en16450.flow import gas_law_factor
 from instruments.config.units import amount
 from instruments.errors import ReplyError
-from instruments.readings import STANDARD_HPA, STANDARD_KELVIN
+from instruments.readings import STANDARD_HPA
 from procedures.engine.station import Station
 from procedures.record import Record
 from procedures.steps.asking import read_by_hand, reading_request
@@ -14,7 +15,7 @@ _AIR = ("temperature", "pressure")
 
 
 def _to_standard(celsius: float, hpa: float) -> float:
-    return STANDARD_KELVIN / (celsius + STANDARD_KELVIN) * hpa / STANDARD_HPA
+    return float(gas_law_factor(celsius, hpa, 0.0, STANDARD_HPA))
 
 
 def measured_flow(record: Record, step: str, controller: str, climate: str) -> float | None:

@@ -1,11 +1,11 @@
 """A calibration as the check of its test, which is also how it is stored."""
 
-import math
 from collections.abc import Sequence
 
 from analysis.calibration.curve import MOST_GAMMA, Standard
 from analysis.calibration.fitting import Covariances, calibrate
 from analysis.calibration.models import AUTO, MODELS
+from analysis.en16450.repeatability import of_mean
 from analysis.errors import DataError
 from analysis.samples import Samples
 from analysis.verdicts import Check, Limit, Sense
@@ -32,7 +32,7 @@ def raw_channel(record: Record, role: str, channel: str) -> str:
 
 
 def u_of_mean(samples: Samples) -> float:
-    return float(samples.values.std(ddof=1)) / math.sqrt(len(samples)) if len(samples) > 1 else 0.0
+    return of_mean(samples.values) or 0.0
 
 
 def curve_check(

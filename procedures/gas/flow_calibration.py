@@ -6,9 +6,10 @@ from dataclasses import replace
 from analysis.calibration.curve import Standard
 from analysis.calibration.dilution import Diluted, covariances
 from analysis.calibration.models import AUTO, MODELS
+from analysis.en16450.flow import gas_law_factor
 from analysis.verdicts import Check
 from instruments.capabilities import FlowController, FlowMeter
-from instruments.readings import STANDARD_HPA, STANDARD_KELVIN
+from instruments.readings import STANDARD_HPA
 from procedures import parameters as p
 from procedures.base import BenchProcedure, Need, ParameterError
 from procedures.engine.conductor import Conductor
@@ -96,8 +97,7 @@ class FlowCalibration(BenchProcedure):
             celsius, hpa = (record.mean(name, self.meter, c) for c in ("temperature", "pressure"))
             if celsius is None or hpa is None:
                 return None
-            kelvin = celsius + STANDARD_KELVIN
-            metered = metered.scaled(STANDARD_KELVIN / kelvin * hpa / STANDARD_HPA)
+            metered = metered.scaled(gas_law_factor(celsius, hpa, 0.0, STANDARD_HPA))
         if (x := metered.mean()) is None or (y := shown.mean()) is None:
             return None
         u_x = math.hypot(x * self.u_meter / 100, u_of_mean(metered))

@@ -45,16 +45,11 @@ class Origin:
         return shlex.join(words)
 
 
-def deliver(
-    outcome: Outcome, as_json: bool, report: Path | None, origin: Origin | None = None
-) -> NoReturn:
+def deliver(outcome: Outcome, as_json: bool, report: Path | None, origin: Origin) -> NoReturn:
     for note in outcome.notes:
         output.tell(note)
-    if origin and (report or origin.keep):
+    if report or origin.keep:
         _put_on_record(outcome, report, origin)
-    elif report:
-        write_report(outcome.report(), report)
-        output.tell(f"wrote {report}")
     if as_json:
         output.print_json(outcome.document)
     else:

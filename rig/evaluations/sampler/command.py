@@ -7,6 +7,7 @@ from pathlib import Path
 
 from analysis.en13205 import requirements as rules
 from analysis.en13205.evaluation import Evaluation, Settings, evaluate
+from analysis.en13205.performance import performance
 from analysis.en13205.summary import in_full
 from analysis.errors import DataError
 from analysis.verdicts import Check, Verdict, overall
@@ -47,7 +48,7 @@ def evaluate_sampler(sources: Sources, settings: Settings) -> Outcome:
         raise InputError(f"{sources.files[0]}: {error}.") from error
     requirements = rules.design(evaluation, name)
     verdicts = [
-        rules.performance(condition, settings.limit, name, requirements)
+        performance(condition, settings.limit, name, requirements)
         for condition in evaluation.conditions
     ]
     verdict = None if settings.limit is None else overall(check.verdict for check in verdicts)

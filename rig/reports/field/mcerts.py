@@ -5,12 +5,11 @@ from collections.abc import Iterable
 from analysis.en16450.field import AVAILABILITY, BETWEEN_AMS, DAILY_AVERAGES, EXPANDED_UNCERTAINTY
 from analysis.equivalence import suitability as data
 from analysis.equivalence.climate import SIX_MONTHS, Climate
-from analysis.rounding import beside_limit
+from analysis.rounding import beside_limit, fixed
 from analysis.verdicts import Limit, Verdict, overall
 from instruments.config.units import shown
 from rig.evaluations.equivalence.evaluation import Equivalence
 from rig.reports.field.about import item
-from rig.reports.field.results import figure
 from rig.reports.model import Section, Table, Text
 
 #: What the data say of an item: a verdict, where there is a criterion, and the evidence.
@@ -20,7 +19,7 @@ Finding = tuple[Verdict | None, object]
 def climate_section(climate: Climate) -> Section:
     means = [
         (
-            *(s.site, s.site_type, s.days, s.not_positive, figure(s.geometric_mean, 1)),
+            *(s.site, s.site_type, s.days, s.not_positive, fixed(s.geometric_mean, 1)),
             *(s.bounds and f"{s.bounds[0]:g} to {s.bounds[1]:g}", s.verdict),
         )
         for s in climate.sites
@@ -28,7 +27,7 @@ def climate_section(climate: Climate) -> Section:
     extremes = [
         (
             *(e.quantity.replace("_", " "), e.side, e.threshold, e.comparison),
-            *(figure(e.percent, 1), e.required_percent, e.verdict),
+            *(fixed(e.percent, 1), e.required_percent, e.verdict),
         )
         for e in climate.extremes
     ]
@@ -107,7 +106,7 @@ def checklist(found: Equivalence) -> Section:
         ("ix", "5.5.2", "Orthogonal regression for each candidate", (None, subsets)),
         ("ix", "5.5.2", "Slope and intercept", (None, correction.reason)),
         ("x", "5.5.3", "Equation used", (None, f"({equation})")),
-        ("x", "5.5.3.1", "u(x)", (None, f"{figure(assessment.budget.u_rm, 2)} µg/m³")),
+        ("x", "5.5.3.1", "u(x)", (None, f"{fixed(assessment.budget.u_rm, 2)} µg/m³")),
         (
             "xi",
             "5.5.3.5",

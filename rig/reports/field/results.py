@@ -7,16 +7,12 @@ import numpy as np
 from analysis.equivalence.assessment import Assessment
 from analysis.equivalence.correction import Correction
 from analysis.equivalence.uncertainty import Dataset
-from analysis.rounding import beside_limit, rounded
+from analysis.rounding import beside_limit, fixed, plus_minus, rounded
 from analysis.samples import Floats
 from analysis.verdicts import Check
 from instruments.config.units import shown
 from rig.evaluations.equivalence.evaluation import Equivalence
 from rig.reports.model import Table
-
-
-def figure(value: float | None, decimals: int) -> str | None:
-    return None if value is None or np.isnan(value) else rounded(value, decimals)
 
 
 def summary(found: Equivalence) -> list[Table]:
@@ -99,9 +95,9 @@ def calibration(assessment: Assessment) -> Table:
     line, origin = assessment.regression, assessment.through_origin
     rows = [
         ("Pairs", line.n),
-        ("Slope b", _with(line.slope, line.u_slope, 3)),
-        ("Intercept a, µg/m³", _with(line.intercept, line.u_intercept, 2)),
-        ("Slope through the origin", _with(origin.slope, origin.u_slope, 3)),
+        ("Slope b", plus_minus(line.slope, line.u_slope, 3)),
+        ("Intercept a, µg/m³", plus_minus(line.intercept, line.u_intercept, 2)),
+        ("Slope through the origin", plus_minus(origin.slope, origin.u_slope, 3)),
         ("Correction", _formula(assessment.correction)),
         ("Because", assessment.correction.reason),
     ]
@@ -124,7 +120,7 @@ def comparisons(assessment: Assessment) -> Table:
 def between(assessment: Assessment) -> Table:
     parts = [("Reference samplers", assessment.between_rm)]
     parts += [("Monitors", part) for part in assessment.between_ams]
-    rows = [(of, part.subset, part.n, figure(part.u_bs, 2)) for of, part in parts]
+    rows = [(of, part.subset, part.n, fixed(part.u_bs, 2)) for of, part in parts]
     regional = assessment.settings.u_regional
     with_term = f"; the monitors' includes a regional term of {regional:g}" if regional else ""
     return Table(f"Between instruments, µg/m³{with_term}", ("Of", "Data set", "n", "u_bs"), rows)
@@ -145,7 +141,7 @@ def capture(found: Equivalence) -> Table:
 
 
 def left_out(found: Equivalence) -> Table:
-    rows = [(x.when, x.site, x.instrument, figure(x.value, 1), x.reason) for x in found.left_out]
+    rows = [(x.when, x.site, x.instrument, fixed(x.value, 1), x.reason) for x in found.left_out]
     return Table("Left out", ("When", "Site", "Instrument", "Value", "Reason"), rows)
 
 
@@ -165,7 +161,7 @@ def days(found: Equivalence) -> Table:
     every = found.days()
     rows = [
         (
-            *(day["date"], day["site"], *(figure(x, 1) for x in day["values"].values())),
+            *(day["date"], day["site"], *(fixed(x, 1) for x in day["values"].values())),
             ", ".join(["outlier"] * day["outlier"] + ["over range"] * bool(day["over_range"])),
         )
         for day in every
@@ -173,14 +169,10 @@ def days(found: Equivalence) -> Table:
     return Table("Daily values, µg/m³", ("Date", "Site", *every[0]["values"], "Remark"), rows)
 
 
-def _with(value: float, uncertainty: float, decimals: int) -> str:
-    return f"{rounded(value, decimals)} ± {rounded(uncertainty, decimals)}"
-
-
 def _coefficients(d: Dataset) -> tuple[str, str]:
     return (
-        _with(d.slope, d.u_slope, 3) + " *" * d.slope_significant,
-        _with(d.intercept, d.u_intercept, 2) + " *" * d.intercept_significant,
+        plus_minus(d.slope, d.u_slope, 3) + " *" * d.slope_significant,
+        plus_minus(d.intercept, d.u_intercept, 2) + " *" * d.intercept_significant,
     )
 
 

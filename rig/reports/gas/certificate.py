@@ -8,10 +8,10 @@ import numpy as np
 
 from analysis.calibration.curve import MOST_GAMMA, Curve, Prediction
 from analysis.calibration.models import MODELS
-from analysis.rounding import beside_limit, general
+from analysis.rounding import beside_limit, fixed, general
 from analysis.verdicts import Verdict
 from instruments.config.units import shown
-from rig.reports.gas.numbers import fixed, with_uncertainty
+from rig.reports.gas.numbers import with_uncertainty
 from rig.reports.model import Block, Figure, Table, Text
 
 if TYPE_CHECKING:

@@ -7,9 +7,9 @@ from analysis.ilc.comparison import Comparison
 from analysis.ilc.converter import Efficiency
 from analysis.ilc.scheme import LevelKey
 from analysis.ilc.scores import CATEGORIES, Score
-from analysis.rounding import beside_limit
+from analysis.rounding import beside_limit, fixed
 from instruments.config.units import shown
-from rig.reports.gas.numbers import fixed, fraction
+from rig.reports.gas.numbers import fraction
 from rig.reports.model import Table
 
 NOT_REPORTED = "not reported"

@@ -1,11 +1,12 @@
 """The set-points of a test on the gas line, their uncertainties, and the gas that it takes."""
 
+from analysis.rounding import fixed
 from instruments.config.units import duration, shown
 from instruments.gas.fractions import BASE, converted, describe
 from instruments.quantities.gas import GASES
 from procedures.gas.base import GasTest
 from procedures.gas.budget import Budget, consumption
-from rig.reports.gas.numbers import fixed, fraction
+from rig.reports.gas.numbers import fraction
 from rig.reports.model import Table
 
 

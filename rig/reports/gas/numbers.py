@@ -2,11 +2,7 @@
 
 import math
 
-from analysis.rounding import Rounded, general, rounded
-
-
-def fixed(value: float | None, decimals: int = 2) -> str | None:
-    return None if value is None else rounded(value, decimals)
+from analysis.rounding import Rounded, fixed, general, rounded
 
 
 def fraction(value: float | None, unit: str) -> str | None:

@@ -10,7 +10,7 @@ from analysis.en13205.evaluation import Condition, Evaluation
 from analysis.en13205.points import Point, by_size, grouped
 from analysis.en13205.summary import specimen_d50
 from analysis.en13205.table2 import GSDS
-from analysis.rounding import beside_limit, general, rounded
+from analysis.rounding import beside_limit, general, plus_minus, rounded
 from analysis.verdicts import Check, Verdict
 from instruments.config.units import amount, shown
 from rig.reports.model import Table
@@ -42,9 +42,7 @@ def at(condition: Condition) -> str:
 
 
 def _figure(value: float | None, decimals: int, u: float | None = None) -> str:
-    if value is None:
-        return "-"
-    return rounded(value, decimals) + ("" if u is None else f" ± {rounded(u, decimals)}")
+    return "-" if value is None else plus_minus(value, u, decimals)
 
 
 def summary(

@@ -7,6 +7,7 @@ import pytest
 from analysis.en13205 import requirements as rules
 from analysis.en13205.conventions import CONVENTIONS
 from analysis.en13205.evaluation import Settings, evaluate
+from analysis.en13205.performance import performance
 from analysis.en13205.points import by_size
 from tests.support.samplers import (
     CHANNELS,
@@ -132,7 +133,7 @@ def test_what_the_data_cannot_give_is_missing():
     result = only(points_of(cyclone, NINE_SIZES), method="polygonal")
     assert set(result.missing) == {"calibration", "model", "variability", "flow"}
     assert (result.budget.u_model, result.budget.U) == (None, None)
-    assert rules.performance(result, 0.3, "it", []).verdict == "incomplete"
+    assert performance(result, 0.3, "it", []).verdict == "incomplete"
 
 
 @both_methods
@@ -156,12 +157,12 @@ def test_sizes_that_differ_a_little_between_repeats_are_one_size():
 
 def test_only_a_sound_experiment_passes_or_fails(whole):
     sound = rules.design(whole, "it")
-    assert rules.performance(whole.worst, 0.3, "it", sound).verdict == "pass"
-    assert rules.performance(whole.worst, 0.1, "it", sound).verdict == "fail"
-    assert rules.performance(whole.worst, None, "it", sound).verdict == "incomplete"
+    assert performance(whole.worst, 0.3, "it", sound).verdict == "pass"
+    assert performance(whole.worst, 0.1, "it", sound).verdict == "fail"
+    assert performance(whole.worst, None, "it", sound).verdict == "incomplete"
     poor = rules.design(evaluate(points_of(cyclone, NINE_SIZES[1:-2]), RESPIRABLE), "it")
     assert [check.verdict for check in poor] == ["invalid"] * 6
-    assert rules.performance(whole.worst, 0.1, "it", poor).verdict == "invalid"
+    assert performance(whole.worst, 0.1, "it", poor).verdict == "invalid"
 
 
 @pytest.mark.parametrize("name", EXPERIMENTS)

@@ -3,10 +3,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from analysis.equivalence.outliers import grubbs_critical
 from analysis.equivalence.regression import orthogonal
 from analysis.equivalence.uncertainty import Budget, assess
 from analysis.errors import DataError
+from analysis.grubbs import grubbs_critical
 
 X, Y = np.array([1.0, 2, 3, 4]), np.array([1.0, 3, 2, 4])
 
