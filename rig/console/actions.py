@@ -12,6 +12,8 @@ from pathlib import Path
 from instruments.errors import InputError
 
 _RECENT_BYTES = 2**18
+#: What is done again and again is recorded this often, in seconds.
+_AGAIN_AFTER = 3600.0
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,7 @@ class Actions:
         self.path = path
         self._bench = bench
         self._lock = threading.Lock()
+        self._noted: dict[tuple[str, str], float] = {}
 
     @contextmanager
     def recording(self, who: str, what: str, leaves: str = "") -> Iterator[None]:
@@ -52,6 +55,16 @@ class Actions:
         """For what must go ahead even with a full disk."""
         with suppress(OSError):
             self._append(Action(time.time(), who, self._bench, what, problem, leaves))
+
+    def note_repeatable(self, who: str, what: str, is_repeat: bool) -> None:
+        """A request can call anything a repeat, so one is left out only if it was recorded."""
+        now = time.monotonic()
+        with self._lock:
+            self._noted = {key: at for key, at in self._noted.items() if now - at < _AGAIN_AFTER}
+            if is_repeat and (who, what) in self._noted:
+                return
+            self._noted[who, what] = now
+        self.note(who, what)
 
     def recent(self) -> list[Action]:
         """Newest first."""

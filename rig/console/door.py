@@ -1,12 +1,14 @@
 """Who is asking: sessions for browsers, passwords for programs, and a limit on guessing."""
 
 import hmac
+import logging
 import secrets
 import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from instruments.errors import InputError
 from rig.console.accounts import NOBODY, Account, Accounts
 from rig.console.actions import Actions
 from rig.console.settings import Role, Settings
@@ -52,7 +54,7 @@ class Door:
     @property
     def is_locked(self) -> bool:
         """Removing the last account does not open a running console to everyone."""
-        self._was_locked = self._was_locked or bool(self._accounts.read())
+        self._was_locked = self._was_locked or bool(self._read())
         return self._was_locked
 
     def verify(self, name: str, password: str, address: str) -> Person:
@@ -70,11 +72,19 @@ class Door:
     def holder_of(self, token: str) -> Person | None:
         """A session ends when its account is changed or removed."""
         name, account, seen = self._sessions.get(token, ("", NOBODY, 0.0))
-        if self._accounts.read().get(name) != account or self._now() - seen > IDLE:
+        if self._read().get(name) != account or self._now() - seen > IDLE:
             self.sign_out(token)
             return None
         self._sessions[token] = name, account, self._now()
         return Person(name, account.role)
+
+    def _read(self) -> dict[str, Account]:
+        """Strangers get here too, so only the log is told where the accounts are."""
+        try:
+            return self._accounts.read()
+        except InputError as error:
+            logging.getLogger("airrig").error("%s", error)
+            raise Refused(503, "The accounts cannot be read. The console's log says why.") from None
 
     def _account(self, name: str, password: str, address: str) -> Account:
         asker = {"name": name, "address": address}
@@ -86,7 +96,7 @@ class Door:
                 if sum(past[key] == asker[key] for _, past in self._failures) >= most:
                     minutes = f"{LOCKED_FOR / 60:g} minutes"
                     raise Refused(429, f"Too many wrong passwords. Try again in {minutes}.")
-            account = self._accounts.read().get(name, NOBODY)
+            account = self._read().get(name, NOBODY)
             is_known = hmac.compare_digest(self._proven.get(account, b""), proof)
             if not (is_known or account.accepts(password)):
                 self._failures.append((now, asker))

@@ -26,6 +26,9 @@ from rig.storage.database import Database
 LONGEST = 600.0
 _STATUSES = {0: "nothing failed", 1: "fail", 3: "no verdict"}
 _ONE_AT_A_TIME = threading.Lock()
+#: On Windows, Typer would expand %VARIABLES%, ~ and wildcards in arguments that it took from the
+#: command line itself. A request could then read the server's environment and list its folders.
+_AIRRIG = "import sys; from rig.cli.app import main; main(sys.argv[1:])"
 
 Options = Mapping[str, str | bool | Sequence[str]]
 
@@ -107,7 +110,7 @@ def run_airrig(arguments: list[str], folder: Path, database: Database) -> tuple[
         environment["AIRRIG_DETAILS"] = str(Path(details).resolve())
     try:
         done = subprocess.run(
-            [sys.executable, "-P", "-m", "rig", *arguments],
+            [sys.executable, "-P", "-c", _AIRRIG, *arguments],
             cwd=folder,
             env=environment,
             stdin=subprocess.DEVNULL,

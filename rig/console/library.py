@@ -16,10 +16,9 @@ from instruments.errors import InputError
 from procedures.catalogue import PROCEDURES
 from procedures.gas.parameters import Nested
 from rig.console.door import Refused
+from rig.console.uploads import is_reserved
 from rig.files.output import replacing
 from rig.files.sequence import OnFail, parameters_of
-
-_DEVICES = r"con|prn|aux|nul|com\d|lpt\d"  # Windows has them in every folder
 
 Values = dict[str, JsonValue]
 
@@ -55,7 +54,7 @@ class Draft(BaseModel, extra="forbid"):
         """What it is saved as."""
         letters = unicodedata.normalize("NFKC", self.name).lower()
         key = "-".join(re.findall(r"[^\W_]+", letters))[:60]
-        return f"sequence-{key}".strip("-") if re.fullmatch(f"|{_DEVICES}", key) else key
+        return f"sequence-{key}".strip("-") if is_reserved(key) else key
 
     def source(self) -> Source:
         text, yaml = io.StringIO(), YAML()

@@ -14,6 +14,11 @@ MOST_KEPT = 60
 _ENDINGS = ("csv", "tsv", "txt", "dat", "xls", "xlsx", "xlsm", "xlsb", "ods")
 
 
+def is_reserved(stem: str) -> bool:
+    """Whether no file can have this name: it is empty, or one of the devices of Windows."""
+    return bool(re.fullmatch(r"(?i)|con|prn|aux|nul|com\d|lpt\d", stem))
+
+
 class Uploads:
     def __init__(self) -> None:
         self._folder = tempfile.TemporaryDirectory(prefix="airrig-", ignore_cleanup_errors=True)
@@ -27,7 +32,7 @@ class Uploads:
         """Returns its token. Of the name only letters and digits are kept, for the report."""
         stem, _, ending = re.split(r"[/\\]", name)[-1].rpartition(".")
         stem = re.sub(r"[^\w-]+", "_", stem or ending)[:50]
-        stem += "_" * bool(re.fullmatch(r"(?i)|con|prn|aux|nul|com\d|lpt\d", stem))
+        stem += "_" * is_reserved(stem)
         return self.keep(f"{stem}.{ending if ending.lower() in _ENDINGS else 'txt'}", content)
 
     def keep(self, name: str, content: bytes) -> str:

@@ -6,6 +6,7 @@ from typing import Any
 from fastapi import APIRouter
 from pydantic import Field
 
+from instruments.errors import InputError
 from instruments.options import describe_setting
 from rig.console.actions import Action
 from rig.console.api.shapes import Body, Told
@@ -22,7 +23,7 @@ router = APIRouter(prefix="/api", tags=["Bench"])
 
 class Roles(Body):
     role: str | None = Field(None, description="Without it, every role.")
-    again: bool = Field(False, description="A repeat, which is not recorded once more.")
+    again: bool = Field(False, description="A repeat, which is recorded only once an hour.")
 
 
 class Setpoint(Body):
@@ -40,8 +41,8 @@ def list_roles(desk: TheDesk) -> list[RoleView]:
 @router.post("/bench/contact")
 def test_connections(body: Roles, desk: TheDesk, who: Who) -> list[dict[str, Any]]:
     """Identify and read instruments as `airrig check` does. 409 while a run has the bench."""
-    if not body.again:
-        desk.actions.note(who.name, f"read {body.role or 'every instrument':.100}")
+    what = f"read {body.role or 'every instrument':.100}"
+    desk.actions.note_repeatable(who.name, what, body.again)
     contacts = desk.by_hand.read(desk.read_bench(), body.role)
     worded = contacts_table(contacts, "").rows
     return [
@@ -54,9 +55,14 @@ def test_connections(body: Roles, desk: TheDesk, who: Who) -> list[dict[str, Any
 def set_by_hand(body: Setpoint, desk: TheDesk, who: Who) -> Told:
     """Make a set-point within the limits. 409 while a run has the bench."""
     bench = desk.read_bench()
-    value = setpoint(bench, body.role, body.setting, body.value)
+    try:
+        value = setpoint(bench, body.role, body.setting, body.value)
+        desk.by_hand.refuse_during_a_run(bench)
+    except InputError as error:
+        asked = f"set {body.setting:.100} of {body.role:.100} to {body.value:.100}"
+        desk.actions.note(who.name, asked, f"{error!s:.300}")
+        raise
     what = f"{body.role} to {describe_setting(body.setting, value)}"
-    desk.by_hand.refuse_during_a_run(bench)
     with desk.actions.recording(who.name, f"set {what}", leaves=BY_HAND):
         desk.by_hand.set(bench, body.role, body.setting, value)
     return Told(message=f"Set {what}.")

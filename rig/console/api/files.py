@@ -53,10 +53,12 @@ class Evaluation(Reading):
 
 
 @router.post(UPLOADS, openapi_extra=_RAW)
-async def upload(name: str, request: Request, desk: TheDesk) -> Uploaded:
+async def upload(name: str, request: Request, desk: TheDesk, who: Who) -> Uploaded:
     """The body is the file itself, of at most 50 MB. `name` only labels it."""
     token = await run_in_threadpool(desk.uploads.add, name, await request.body())
-    return Uploaded(file=token, name=desk.uploads.path(token).name)
+    kept = desk.uploads.path(token).name
+    await run_in_threadpool(desk.actions.note, who.name, f"upload {kept}")
+    return Uploaded(file=token, name=kept)
 
 
 @router.post(UPLOADS + "/{file}/preview")

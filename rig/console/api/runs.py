@@ -10,15 +10,8 @@ from pydantic import Field, StringConstraints
 
 from instruments.errors import InputError
 from rig.console import finding
-from rig.console.api.shapes import (
-    Body,
-    CheckShape,
-    RunShape,
-    RunWithChecks,
-    Told,
-    download,
-    report_download,
-)
+from rig.console.api.downloads import download, report_download
+from rig.console.api.shapes import Body, CheckShape, RunShape, RunWithChecks, Told
 from rig.console.asking import TheDesk, TheRun, Who
 from rig.console.desk import Desk
 from rig.console.plots import Plots, plots_of

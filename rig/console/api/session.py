@@ -37,6 +37,9 @@ def sign_in(body: Credentials, desk: TheDesk, request: Request, response: Respon
 @router.delete("")
 def sign_out(desk: TheDesk, request: Request, response: Response) -> Told:
     """End the browser's session."""
-    desk.door.sign_out(request.cookies.get(session_cookie(request), ""))
+    token = request.cookies.get(session_cookie(request), "")
+    if person := desk.door.holder_of(token):
+        desk.actions.note(person.name, "sign out")
+    desk.door.sign_out(token)
     response.delete_cookie(session_cookie(request))
     return Told(message="Signed out.")

@@ -6,6 +6,7 @@ import pytest
 
 from rig.console.accounts import Accounts
 from rig.console.actions import Actions
+from rig.console.api.downloads import MOST_AT_ONCE, download
 from rig.console.door import LOCKED_FOR, Door, Refused
 from rig.console.guard import MOST_BYTES
 from rig.console.settings import Role, Settings
@@ -102,6 +103,42 @@ def test_actions_are_recorded_under_the_account_and_not_a_name_of_choice(locked)
     assert "not queued" in second["problem"]
 
 
+def test_no_action_escapes_the_record(open_):
+    def recorded(path, **request):
+        open_.post(path, headers={"Cookie": "airrig-name=nina"}, **request)
+        return [a for a in ok(open_.get("/api/actions")) if a["who"] == "nina"]
+
+    repeat = {"role": "mains", "again": True}
+    for _ in range(2):
+        assert [a["what"] for a in recorded("/api/bench/contact", json=repeat)] == ["read mains"]
+    beyond = {"role": "mains", "setting": "voltage", "value": "900 V"}
+    refused = recorded("/api/bench/setpoints", json=beyond)[0]
+    assert (refused["what"], bool(refused["problem"])) == ("set voltage of mains to 900 V", True)
+    assert recorded("/api/files?name=a.csv", content=b"1")[0]["what"] == "upload a.csv"
+
+
+def test_damaged_accounts_let_nobody_in_and_name_no_path(folder, tmp_path):
+    (tmp_path / "secret.json").write_text("{")
+    with console(folder, accounts=tmp_path / "secret.json") as client:
+        assert "secret" not in refusal(client.get("/api/runs"), 503)
+        page = client.get("/")
+        assert (page.status_code, "secret" in page.text) == (503, False)
+
+
+def test_downloads_leave_threads_for_the_stop():
+    begun = []
+
+    def write(path):
+        begun.append(path)
+        download("next.csv", write)
+
+    for attempt in (1, 2):  # the places are given back
+        with pytest.raises(Refused, match="being written"):
+            download("first.csv", write)
+        assert len(begun) == attempt * MOST_AT_ONCE
+    assert not any(path.parent.exists() for path in begun)
+
+
 def test_a_session_ends_with_its_account_and_the_door_stays_locked(folder, accounts, tmp_path):
     own = tmp_path / "accounts.json"
     own.write_bytes(accounts.read_bytes())
@@ -110,6 +147,9 @@ def test_a_session_ends_with_its_account_and_the_door_stays_locked(folder, accou
         signed = client.post("/api/session", json={"name": "olga", "password": OLGA[1]})
         assert {"HttpOnly", "SameSite=strict"} <= set(signed.headers["set-cookie"].split("; "))
         assert ok(client.get("/api/session"))["role"] == "operator"
+        ok(client.delete("/api/session"))
+        assert (last := client.desk.actions.recent()[0]).who == "olga" and last.what == "sign out"
+        ok(client.post("/api/session", json={"name": "olga", "password": OLGA[1]}))
         for name in ("olga", "vera"):
             Accounts(own).remove(name)
         refusal(client.get("/api/session"), 401)
