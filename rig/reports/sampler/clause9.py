@@ -13,7 +13,7 @@ from rig.reports.sampler import figures, tables
 
 #: What only a person can write, by clause.
 BY_THE_LABORATORY = {
-    "9.2": "the personnel",
+    "9.2": "the personnel, and the dates of the work where no run gives them",
     "9.3": "the sampler's type, which substrates form the sample, the limits of the test's scope, "
     "the specimens' age and origin, and the source of the nominal flow",
     "9.4": "the sampling process, what influences it, and why each optional variable of Table 1 "
@@ -21,6 +21,7 @@ BY_THE_LABORATORY = {
     "9.5": "the facility with a diagram, its wind profile, blockage and turbulence, the mannequin, "
     "the test aerosol's material, the reference probes and line losses, the pumps, the substrates, "
     "and the cleaning",
+    "9.6": "the order of the experiments, which the files do not tell",
     "9.10": "the comparison at a workplace by EN 13205-5",
     "9.11": "the known difficulties in routine use",
 }
@@ -30,6 +31,7 @@ _KEYS = {
     "9.3": "sampler",
     "9.4": "critical_review",
     "9.5": "facility",
+    "9.6": "particularities",
     "9.10": "workplace_comparison",
     "9.11": "difficulties",
 }
@@ -70,7 +72,7 @@ def missing(clause: str) -> Missing:
 def sections(account: Account) -> list[Section]:
     evaluation = account.evaluation
     dates = [Table("", (), [("Dates of the work", account.dates)])] if account.dates else []
-    order = account.design or [Text("Missing: the files do not tell the order of the experiments.")]
+    order = account.design or [missing("9.6")]
     parts: dict[str, Sequence[Block]] = {
         "9.2 Laboratory and sponsor": [
             Table("", (), wanted_rows("laboratory", "client")),

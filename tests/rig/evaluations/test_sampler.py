@@ -3,8 +3,14 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from analysis.en13205.conventions import CONVENTIONS
+from analysis.en13205.evaluation import Settings
+from rig.evaluations.sampler.command import Sources, evaluate_sampler
 from rig.evaluations.sampler.exports import read_export
+from rig.files.details import Details
 from rig.files.starters import EXAMPLES
+from rig.reports.authored import completed
+from rig.reports.model import Missing, Text
 from rig.tables.grid import read_grid
 from tests.support.places import shared
 from tests.support.samplers import NINE_SIZES, cyclone
@@ -108,6 +114,22 @@ def test_the_report_keeps_names_as_text(airrig):
     done = airrig("evaluate sampler t.csv --convention pm10 --method polygonal --report r.html")
     page = Path("r.html").read_text(encoding="utf-8")
     assert (done.code, "<b>$A" in page, "&lt;b&gt;$A" in page) == (0, False, True)
+
+
+def test_what_only_a_person_can_write_comes_from_the_details_file(airrig):
+    keys = "report_number laboratory client personnel sampler critical_review facility "
+    keys += "particularities workplace_comparison difficulties"
+    sources = Sources([Path(table())])
+    report = evaluate_sampler(sources, Settings(CONVENTIONS["respirable"], "polygonal")).report()
+
+    def blocks(written):
+        whole = completed(report, Details({key: f"our {key}" for key in written}))
+        return [block for section in whole.sections for block in section.blocks]
+
+    assert blocks([])[1] == Missing("10 required parts of this report, marked so")
+    filled = blocks(keys.split())
+    assert not [block for block in filled if isinstance(block, Missing)]
+    assert Text("our critical_review") in filled
 
 
 def test_a_pair_of_aps_exports(airrig):
