@@ -1,9 +1,12 @@
 """The verdict of 9.9."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
+from analysis.en13205.budget import COVERAGE
 from analysis.en13205.evaluation import Condition
+from analysis.en16450.repeatability import in_quadrature, of_deviation, scaled
 from analysis.verdicts import Check, Verdict
 
 _U = "expanded uncertainty"
@@ -29,6 +32,7 @@ def performance(
     )
     if condition.problems:
         return replace(check, value=None).noting("; ".join(condition.problems))
+    check = _with_uncertainty(check, condition)
     if condition.missing:
         lacking = ", ".join(condition.missing)
         check = check.noting(
@@ -44,3 +48,19 @@ def performance(
         if unmet := [each.quantity for each in requirements if each.verdict is verdict]:
             check = check.overruled(verdict, f"{words}: {', '.join(unmet)}")
     return check
+
+
+def _with_uncertainty(check: Check, condition: Condition) -> Check:
+    """How far U itself could move in another test: ∂U/∂u_i = k·u_i/u_c.
+
+    The spread is estimated from few specimens, and the bias from their mean curve. The bias is
+    taken to move alike in all size distributions, which gives an upper bound of its term.
+    """
+    b, n = condition.budget, len(condition.nominal.specimen_ratios)
+    if not b.u_combined or b.u_variability is None or b.u_bias is None:
+        return check
+    per_u = 100 * COVERAGE / b.u_combined
+    of_bias = in_quadrature([b.u_calibration, b.u_model, b.u_variability / math.sqrt(n)])
+    of_spread = of_deviation(b.u_variability, n - 1)
+    check = check.with_term("estimate of the bias", scaled(of_bias, per_u * b.u_bias))
+    return check.with_term("estimate of the variability", of_spread * per_u * b.u_variability)

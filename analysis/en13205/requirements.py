@@ -6,9 +6,11 @@ A requirement that is not met makes the test invalid: it says nothing against th
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+from analysis.en13205.counting import variation_percent
 from analysis.en13205.evaluation import FEWEST_SPECIMENS, Evaluation
 from analysis.en13205.points import by_size, diameters
 from analysis.en13205.polygon import Polygon
+from analysis.en16450.repeatability import REPEATABILITY, of_deviation
 from analysis.verdicts import Check, Limit, Sense, Verdict
 
 AT_LEAST, AT_MOST, BELOW = Sense.AT_LEAST, Sense.AT_MOST, Sense.BELOW
@@ -47,6 +49,13 @@ _SET_WITHIN = 0.005  # a flow that was set to +10 % may be measured a little bey
 def required(limit: Limit, device: str, value: float | None, **details: object) -> Check:
     check = limit.check(device, value, **details)
     return replace(check, verdict=Verdict.INVALID) if check.verdict is Verdict.FAIL else check
+
+
+def variation(limit: Limit, device: str, series: Sequence[float], **details: object) -> Check:
+    """7.6: the relative standard deviation of `series`."""
+    percent = variation_percent(series)
+    u = None if percent is None else of_deviation(percent, len(series) - 1)
+    return required(limit, device, percent, **details).with_term(REPEATABILITY, u)
 
 
 def all_runs_made(device: str, lacking: int) -> Check:

@@ -5,7 +5,7 @@ Each function gives None where there are too few values.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -25,6 +25,11 @@ def of_one(values: ArrayLike) -> float | None:
     return math.sqrt(float(np.mean(steps**2)) / 2) if len(steps) else None
 
 
+def of_deviation(s: float, freedom: int) -> float:
+    """Of a standard deviation itself (GUM E.4.3)."""
+    return s / math.sqrt(2 * freedom)
+
+
 def of_difference(nominal: Sequence[Sequence[float]], extreme: Sequence[float]) -> float:
     """Of the mean at an extreme, less the mean of the visits to the nominal setting.
 
@@ -38,3 +43,9 @@ def of_difference(nominal: Sequence[Sequence[float]], extreme: Sequence[float]) 
 
 def scaled(u: float | None, factor: float) -> float | None:
     return None if u is None else u * factor
+
+
+def in_quadrature(terms: Iterable[float | None]) -> float | None:
+    """None if any of them is not known."""
+    listed = list(terms)
+    return None if None in listed else math.hypot(*(term or 0.0 for term in listed))

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
-from analysis.verdicts import Check, Limit, Sense, Verdict, overall
+from analysis.verdicts import COVERAGE, DUST, Check, Limit, Sense, Verdict, overall
 
 STATUS = Limit("8.4.3", "readings flagged or missing", 0, "", Sense.AT_MOST)
 FLOW = Limit("8.4.6", "flow check", 5.0, "%")
@@ -70,9 +70,15 @@ def dated(check: Check, done: date | None, covers: Iterable[str] = ()) -> Check:
     return check.noting(f"next due {next_due(task, done)}" * (check.verdict is Verdict.PASS))
 
 
+def standard_uncertainty(certified: float | None, stated: float | None) -> float | None:
+    """Of a transfer standard. An expanded one that a sequence states can only raise it."""
+    known = (certified, None if stated is None else stated / COVERAGE)
+    return max((u for u in known if u is not None), default=None)
+
+
 def with_standard(check: Check, uncertainty: float | None, most: float, required: bool) -> Check:
     """Table 4, last column. A calibration cannot stand without its standard's uncertainty."""
-    if uncertainty is not None and uncertainty > most:
+    if uncertainty is not None and uncertainty > most + DUST:
         cause = f"the transfer standard's uncertainty of {uncertainty:g} exceeds {most:g}"
         return check.overruled(Verdict.INVALID, cause)
     if uncertainty is None and required:

@@ -1,12 +1,11 @@
 """7.4.3: zero level and detection limit."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from analysis.en16450 import limits
-from analysis.en16450.repeatability import REPEATABILITY, of_mean
+from analysis.en16450.repeatability import REPEATABILITY, of_deviation, of_mean
 from analysis.verdicts import Check
 
 
@@ -24,7 +23,7 @@ def zero_and_detection_limit(device: str, daily_means: Sequence[float]) -> list[
     detection = limits.DETECTION_LIMIT.check(
         device, limits.DETECTION_FACTOR * s, standard_deviation=s
     )
-    u_s = s / math.sqrt(2 * (len(days) - 1))  # GUM E.4.3
+    u_s = of_deviation(s, len(days) - 1)
     return [
         zero.with_term(REPEATABILITY, of_mean(days)),
         detection.with_term(REPEATABILITY, limits.DETECTION_FACTOR * u_s),

@@ -6,11 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from analysis.en16450 import field
+from analysis.en16450.repeatability import REPEATABILITY, of_deviation
 from analysis.equivalence.between import Between
 from analysis.equivalence.campaign import Campaign
 from analysis.equivalence.uncertainty import Dataset
 from analysis.rounding import beside_limit, rounded
-from analysis.verdicts import Check, Verdict, overall
+from analysis.verdicts import COVERAGE, Check, Verdict, overall
 
 _W_LIMIT = field.EXPANDED_UNCERTAINTY
 
@@ -42,7 +43,9 @@ def _between(campaign: Campaign, subsets: Sequence[Between]) -> Iterator[Check]:
     for name in campaign.candidates if len(campaign.candidates) > 1 else ():
         for part in subsets:
             if part.n or part.subset == "all":
-                yield field.BETWEEN_AMS.at(f"({part.subset})").check(name, part.u_bs, n=part.n)
+                check = field.BETWEEN_AMS.at(f"({part.subset})").check(name, part.u_bs, n=part.n)
+                u = None if part.u_bs is None else of_deviation(part.u_bs, part.n)
+                yield check.with_term(REPEATABILITY, u)
 
 
 def _uncertainty(d: Dataset) -> Check:
@@ -50,6 +53,9 @@ def _uncertainty(d: Dataset) -> Check:
     check = _W_LIMIT.at(f"({d.subset})").check(
         d.candidate, d.W_percent, n=d.n, corrected=d.corrected, interval_percent=interval
     )
+    # The interval is skew, and only its side towards the limit bears on the verdict.
+    end = d.W_high_percent if _W_LIMIT.is_met_by(d.W_percent) else d.W_low_percent
+    check = check.with_term("resampling of the days", (end - d.W_percent) / COVERAGE)
     check = check.noting("after correction" if d.corrected else "")
     if d.W_low_percent <= _W_LIMIT.value < d.W_high_percent:
         low, high = (rounded(bound, 1) for bound in interval)

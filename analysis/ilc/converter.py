@@ -1,10 +1,14 @@
 """The efficiency of an NO2-to-NO converter, by titration (EUR 29896 EN, Equation 3)."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from statistics import median
 
+from analysis.en16450.repeatability import (
+    in_quadrature,
+    scaled,
+)
 from analysis.ilc.results import Reported
 from analysis.ilc.scheme import UNITS, LevelKey, RunName
 
@@ -37,6 +41,17 @@ def pooled_percent(found: Sequence[Efficiency]) -> float | None:
     """Over several titrations, each weighing as much as the NO that it used."""
     fall = sum(one.no_fall for one in found)
     return 100 * sum(one.no2_rise for one in found) / fall if fall > 0 else None
+
+
+def u_of_percent(
+    percent: float, no_fall: float, u_no: Iterable[float | None], u_no2: Iterable[float | None]
+) -> float | None:
+    """From the repeatability of every mean of NO and of NO2 that enters it, in nmol/mol.
+
+    An error of the analyser's gain or zero cancels in Equation 3.
+    """
+    terms = [*(scaled(u, percent) for u in u_no), *(scaled(u, 100) for u in u_no2)]
+    return scaled(in_quadrature(terms), 1 / no_fall)
 
 
 def efficiencies(

@@ -4,10 +4,21 @@ import math
 from collections.abc import Sequence
 from statistics import fmean
 
+from analysis.en16450.repeatability import in_quadrature, scaled
+
 
 def difference_percent(start: Sequence[float], end: Sequence[float]) -> float | None:
     """End against start. Visits to the start on both sides of those to the end cancel a drift."""
     return 100 * (fmean(end) / fmean(start) - 1) if fmean(start) > 0 else None
+
+
+def u_of_difference(means: Sequence[float], u: Sequence[float | None]) -> float | None:
+    """In per cent, from the repeatability `u` of each visit's mean. Start and end take turns."""
+    start, end = means[::2], means[1::2]
+    ratio = fmean(end) / fmean(start)
+    of_start = scaled(in_quadrature(u[::2]), ratio / len(start))
+    of_end = scaled(in_quadrature(u[1::2]), 1 / len(end))
+    return scaled(in_quadrature([of_start, of_end]), 100 / fmean(start))
 
 
 def u_homogeneity(bound: float) -> float:

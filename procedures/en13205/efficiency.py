@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from math import isclose
+from math import inf, isclose
 from random import Random
 from typing import TypeVar
 
@@ -15,6 +15,7 @@ from analysis.en13205.performance import no_performance, performance
 from analysis.en13205.points import Point
 from analysis.en13205.requirements import farthest, required
 from analysis.en13205.summary import headline
+from analysis.en16450.repeatability import scaled
 from analysis.errors import DataError
 from analysis.verdicts import Check, Verdict
 from instruments.aerosol.capabilities import Turntable, WindTunnel
@@ -26,6 +27,7 @@ from procedures.engine.logbook import Readable
 from procedures.engine.progress import Progress
 from procedures.engine.recorder import Channel
 from procedures.record import Record
+from procedures.references import certified
 from procedures.steps.base import Step
 from procedures.steps.setting import Set
 
@@ -177,20 +179,37 @@ class EfficiencyTest(BenchProcedure):
         for channel in rules.ENVIRONMENT:
             each = [record.samples(r.name, self.climate_reference, channel).values for r in runs]
             values = [x for own in each for x in own] if all(map(len, each)) else []
-            checks += rules.environment(device, channel, values)
+            checks += [
+                self._as_read(check, self.climate_reference, channel)
+                for check in rules.environment(device, channel, values)
+            ]
         winds = [(run.wind, record.mean(run.name, self.wind_tunnel, "wind_speed")) for run in runs]
         calm = _worst(speed for target, speed in winds if target <= rules.CALM)
-        checks.append(required(rules.CALM_AIR, device, calm))
+        still = required(rules.CALM_AIR, device, calm)
+        checks.append(self._as_read(still, self.wind_tunnel, "wind_speed"))
         if moving := [(target, speed) for target, speed in winds if target > rules.CALM]:
             off = _worst(None if x is None else 100 * (x / target - 1) for target, x in moving)
             unturned = 0 if self.turntable or self.omnidirectional else len(moving)
+            wind, slowest = required(rules.WIND, device, off), min(target for target, _ in moving)
             checks += [
-                required(rules.WIND, device, off),
+                self._in_percent(wind, [self.wind_tunnel], "wind_speed", slowest),
                 required(rules.UNTURNED, device, unturned),
             ]
         if self.workplaces == "outdoor":
             checks.append(required(rules.MOVING_AIR, device, farthest(t for t, _ in winds)))
-        return [*checks, required(rules.FLOW, device, _worst(flow_errors))]
+        flow = required(rules.FLOW, device, _worst(flow_errors))
+        flow = self._in_percent(flow, self.controllers, "volumetric_flow", self.nominal_flow)
+        return [*checks, flow]
+
+    def _as_read(self, check: Check, role: str, channel: str) -> Check:
+        """With the certificate's uncertainty of a value that is a reading."""
+        return check.with_term(*certified(self.bench, role, channel, check.value or 0.0))
+
+    def _in_percent(self, check: Check, roles: Iterable[str], channel: str, level: float) -> Check:
+        """With that of the coarsest of these roles, for a deviation in per cent of `level`."""
+        terms = (certified(self.bench, role, channel, level) for role in roles)
+        source, u = max(terms, key=lambda term: inf if term[1] is None else term[1])
+        return check.with_term(source, scaled(u, 100 / level))
 
     @property
     def settings(self) -> Settings:
@@ -222,13 +241,11 @@ class EfficiencyTest(BenchProcedure):
         requirements = [*design, *requirements]
         chamber = record.chamber if isinstance(record, EfficiencyRecord) else ()
         binding, dispensable = [*requirements, *chamber], self.dispensable(record)
-        verdicts = [
-            replace(
-                record.qualify(performance(c, settings.limit, self.sampler, binding), dispensable),
-                details=headline(evaluation, c),
-            )
-            for c in evaluation.conditions
-        ]
+        verdicts = []
+        for condition in evaluation.conditions:
+            check = performance(condition, settings.limit, self.sampler, binding)
+            check = replace(check, details={**headline(evaluation, condition), **check.details})
+            verdicts.append(record.qualify(check, dispensable))
         return Assessment(findings, evaluation, requirements, verdicts)
 
     def judge(self, record: Record) -> list[Check]:

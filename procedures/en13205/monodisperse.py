@@ -7,7 +7,6 @@ from random import Random
 from statistics import fmean, variance
 
 from analysis.en13205 import requirements as rules
-from analysis.en13205.counting import variation_percent
 from analysis.en13205.requirements import required
 from analysis.en13205.side_by_side import (
     Catch,
@@ -202,7 +201,7 @@ class Monodisperse(EfficiencyTest):
             *self.conditions(record, flow_errors),
             analysed.noting(impossible),
             required(sharp, device, self.gsd) if self.gsd else sharp.missing(device, "give 'gsd'"),
-            required(rules.HOMOGENEITY, device, variation_percent(list((factors or {}).values()))),
+            rules.variation(rules.HOMOGENEITY, device, list((factors or {}).values())),
             required(rules.REFERENCE, device, scatter and 100 * scatter),
             required(rules.ANALYSIS, device, noise and 100 * noise / least),
         ]

@@ -6,8 +6,8 @@ from typing import ClassVar
 
 import numpy as np
 
-from analysis.en13205.counting import Aerosol, Spectrum, variation_percent
-from analysis.en13205.requirements import HOMOGENEITY, STABILITY, required
+from analysis.en13205.counting import Aerosol, Spectrum
+from analysis.en13205.requirements import HOMOGENEITY, STABILITY, variation
 from analysis.verdicts import Check, Limit
 from instruments.aerosol.capabilities import AerosolGenerator, SamplerValve
 from instruments.config.bench_file import BenchFile
@@ -87,9 +87,7 @@ class ChamberCheck(SizerTest):
         }
         enough = len(found) >= 0.75 * len(groups)
         return [
-            required(
-                limit.at(of), self.generator, variation_percent(x) if enough else None, values=x
-            )
+            variation(limit.at(of), self.generator, x if enough else [], values=x)
             for of, x in series.items()
         ]
 

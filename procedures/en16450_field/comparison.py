@@ -7,6 +7,7 @@ import pandas as pd
 
 from analysis.en16450 import days, field
 from analysis.en16450.days import DAY, Flag, Series
+from analysis.en16450.repeatability import REPEATABILITY, of_mean
 from analysis.verdicts import Check, Verdict
 from instruments.capabilities import Monitor
 from instruments.config.bench_file import BenchFile
@@ -104,8 +105,9 @@ class FieldComparison(BenchProcedure):
     def _checks_of(self, record: Record, monitor: str) -> list[Check]:
         checks = []
         for where in ("start", "end"):
-            mean = record.mean(f"zero at the {where}", monitor, "concentration")
-            check = field.zero_check(monitor, f"at the {where}", mean, self.zero_duration)
+            zero = record.samples(f"zero at the {where}", monitor, "concentration")
+            check = field.zero_check(monitor, f"at the {where}", zero.mean(), self.zero_duration)
+            check = check.with_term(REPEATABILITY, of_mean(zero.values))
             others = [name for name in record.steps if not name.startswith(f"zero at the {where}")]
             checks.append(record.qualify(check, ignoring=others))
         unattended = record.mean(f"service: {monitor}", monitor, "days_unattended")

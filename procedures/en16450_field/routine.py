@@ -5,13 +5,16 @@ from dataclasses import replace
 from datetime import UTC, date, datetime
 
 from analysis.en16450 import field, routine
-from analysis.verdicts import Check
+from analysis.en16450.repeatability import REPEATABILITY, in_quadrature, of_mean, scaled
+from analysis.verdicts import COVERAGE, Check
 from instruments.capabilities import ClimateSensor, Monitor
+from instruments.config.certificate import Demand
 from procedures import parameters as p
 from procedures.base import BenchProcedure, Need, ParameterError
 from procedures.en16450.laboratory import CHECK_MODES
 from procedures.engine.progress import Fitted
 from procedures.record import Record
+from procedures.references import certified
 from procedures.steps.asking import YES_NO, Ask
 from procedures.steps.base import Band, Step
 from procedures.steps.measuring import Measure
@@ -22,6 +25,8 @@ _SENSORS = {
     "pressure": ("ambient_pressure", field.PRESSURE_SENSOR),
     "humidity": ("sample_humidity", field.HUMIDITY_SENSOR),
 }
+#: Where a certificate is judged before the run, when the readings are not yet known.
+_USUAL_LEVELS = {"temperature": 20.0, "pressure": 1000.0, "humidity": 50.0}
 
 
 def day_of(record: Record) -> date | None:
@@ -103,9 +108,11 @@ class SensorCheck(RoutineCheck):
     )
     duration: float = p.duration("Time of recording", "10 min")
     calibration: bool = p.flag("It is the yearly calibration (8.4.5)", False)
-    temperature_uncertainty: float | None = p.amount("The standard's U, in kelvin", "", None)
-    pressure_uncertainty: float | None = p.amount("The standard's U of pressure", "hPa", None)
-    humidity_uncertainty: float | None = p.amount("The standard's U of humidity", "%", None)
+    temperature_uncertainty: float | None = p.amount(
+        "The standard's U in kelvin, if above its certificate's", "", None
+    )
+    pressure_uncertainty: float | None = p.amount("The same of pressure", "hPa", None)
+    humidity_uncertainty: float | None = p.amount("The same of humidity", "%", None)
 
     @property
     def also_covers(self) -> tuple[str, ...]:
@@ -118,22 +125,43 @@ class SensorCheck(RoutineCheck):
         standard = Need("climate_reference", self.climate_reference, ClimateSensor, self.sensors)
         return [*(Need("sensors", m, Monitor, own) for m in self.monitors), standard]
 
+    def demands(self) -> list[Demand]:
+        """Only a calibration needs a certificate, and not if the sequence states the U."""
+        role, demands = self.climate_reference, []
+        for name in self.sensors:
+            level, most = _USUAL_LEVELS[name], routine.SENSOR_STANDARDS[name]
+            is_certified = certified(self.bench, role, name, level)[1] is not None
+            if is_certified or (self.calibration and self._stated(name) is None):
+                demands.append(Demand("Table 4", role, name, level, 100 * most / level))
+        return demands
+
     def steps(self) -> list[Step]:
         watch = [(m, _SENSORS[name][0]) for m in self.monitors for name in self.sensors]
         watch += [(self.climate_reference, name) for name in self.sensors]
         return [Measure("reading", self.duration, tuple(watch))]
 
     def checks_of(self, record: Record, monitor: str) -> list[Check]:
-        checks = []
-        for name in self.sensors:
-            channel, limit = _SENSORS[name]
-            shown = record.mean("reading", monitor, channel)
-            true = record.mean("reading", self.climate_reference, name)
-            error = None if shown is None or true is None else shown - true
-            check = limit.check(monitor, error, shown=shown, standard=true)
-            U, most = getattr(self, f"{name}_uncertainty"), routine.SENSOR_STANDARDS[name]
-            checks.append(routine.with_standard(check, U, most, required=self.calibration))
-        return checks
+        return [self._check(record, monitor, name) for name in self.sensors]
+
+    def _check(self, record: Record, monitor: str, name: str) -> Check:
+        channel, limit = _SENSORS[name]
+        both = (
+            record.samples("reading", monitor, channel),
+            record.samples("reading", self.climate_reference, name),
+        )
+        shown, true = (samples.mean() for samples in both)
+        error = None if shown is None or true is None else shown - true
+        level = _USUAL_LEVELS[name] if true is None else true
+        source, u = certified(self.bench, self.climate_reference, name, level)
+        u = routine.standard_uncertainty(u, self._stated(name))
+        check = limit.check(monitor, error, shown=shown, standard=true)
+        check = check.with_term(REPEATABILITY, in_quadrature(of_mean(s.values) for s in both))
+        U, most = scaled(u, COVERAGE), routine.SENSOR_STANDARDS[name]
+        return routine.with_standard(check.with_term(source, u), U, most, self.calibration)
+
+    def _stated(self, name: str) -> float | None:
+        stated: float | None = getattr(self, f"{name}_uncertainty")
+        return stated
 
 
 class ZeroCheck(RoutineCheck):
@@ -147,7 +175,9 @@ class ZeroCheck(RoutineCheck):
         return self.reading_with(("zero_air",), self.flush, self.duration)
 
     def checks_of(self, record: Record, monitor: str) -> list[Check]:
-        return [routine.ZERO.check(monitor, record.mean("reading", monitor, "concentration"))]
+        zero = record.samples("reading", monitor, "concentration")
+        check = routine.ZERO.check(monitor, zero.mean())
+        return [check.with_term(REPEATABILITY, of_mean(zero.values))]
 
 
 class MassCheck(RoutineCheck):
@@ -157,6 +187,7 @@ class MassCheck(RoutineCheck):
     TITLE = "Check of the mass measuring system (8.4.10)"
 
     span_value: float | None = p.amount("What the span device should read", "ug/m3", None, 1)
+    span_uncertainty: float | None = p.amount("Its expanded uncertainty", "%", None, 0, 100)
     tolerance: float = p.amount("The maker's tolerance", "%", "3 %", 0.01, 100)
     flush: float = p.duration("Time allowed after a change of air", "30 min")
     duration: float = p.duration("Time of recording", "30 min")
@@ -170,6 +201,11 @@ class MassCheck(RoutineCheck):
 
     def checks_of(self, record: Record, monitor: str) -> list[Check]:
         assert self.span_value
-        mean = record.mean("reading", monitor, "concentration")
-        percent = None if mean is None else 100 * (mean / self.span_value - 1)
-        return [replace(routine.MASS, value=self.tolerance).check(monitor, percent, reading=mean)]
+        span = record.samples("reading", monitor, "concentration")
+        limit = replace(routine.MASS, value=self.tolerance)
+        if (mean := span.mean()) is None:
+            return [limit.check(monitor, None, reading=None)]
+        ratio = mean / self.span_value
+        check = limit.check(monitor, 100 * (ratio - 1), reading=mean)
+        check = check.with_term(REPEATABILITY, scaled(of_mean(span.values), 100 / self.span_value))
+        return [check.with_term("span device", scaled(self.span_uncertainty, ratio / COVERAGE))]

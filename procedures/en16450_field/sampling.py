@@ -4,8 +4,10 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from analysis.en16450 import routine
-from analysis.verdicts import Check
+from analysis.en16450.repeatability import REPEATABILITY, of_mean, scaled
+from analysis.verdicts import COVERAGE, Check
 from instruments.capabilities import ClimateSensor, FlowMeter, Monitor
+from instruments.config.certificate import Demand
 from procedures import parameters as p
 from procedures.base import Need
 from procedures.en16450.flow import FlowTest
@@ -13,6 +15,7 @@ from procedures.en16450.leak import LeakTightness
 from procedures.en16450_field.routine import day_of
 from procedures.engine.progress import Fitted
 from procedures.record import Record
+from procedures.references import certified
 from procedures.steps.base import Band, Step
 from procedures.steps.measuring import Measure
 from procedures.steps.setting import Arrange
@@ -36,7 +39,9 @@ class FlowCheck(_InTheField, FlowTest):
     flush: float = p.duration("Time allowed after the meter is connected", "5 min")
     duration: float = p.duration("Time of recording", "10 min")
     calibration: bool = p.flag("It is the yearly calibration (8.4.7)", False)
-    flow_uncertainty: float | None = p.amount("The meter's expanded uncertainty", "%", None)
+    flow_uncertainty: float | None = p.amount(
+        "The meter's U, if above its certificate's", "%", None
+    )
 
     @property
     def thermometer(self) -> str:
@@ -52,11 +57,31 @@ class FlowCheck(_InTheField, FlowTest):
     def _has_barometer(self) -> bool:
         return self._converts and super()._has_barometer
 
+    @property
+    def _most(self) -> float:
+        if self.calibration:
+            return routine.FLOW_STANDARD_FOR_CALIBRATION
+        return routine.FLOW_STANDARD_FOR_CHECKS
+
+    def _certified(self, meter: str) -> tuple[str, float | None]:
+        """In per cent of the operational flow rate."""
+        source, u = certified(self.bench, meter, "volumetric_flow", self.sample_flow)
+        return source, scaled(u, 100 / self.sample_flow)
+
     def needs(self) -> list[Need]:
         return [
             *(Need("monitors", name, Monitor) for name in self.monitors),
             *(Need("flow_meters", m, FlowMeter, FlowMeter.CHANNELS) for m in self.flow_meters),
             *[Need("climate_reference", self.thermometer, ClimateSensor)] * self._converts,
+        ]
+
+    def demands(self) -> list[Demand]:
+        """A meter whose U the sequence states can do without a certificate."""
+        clause = "8.4.7" if self.calibration else "8.4.6"
+        return [
+            Demand(clause, meter, "volumetric_flow", self.sample_flow, self._most)
+            for meter in self.flow_meters[: len(self.monitors)]
+            if self.flow_uncertainty is None or self._certified(meter)[1] is not None
         ]
 
     def steps(self) -> list[Step]:
@@ -72,13 +97,20 @@ class FlowCheck(_InTheField, FlowTest):
         return [*steps, Arrange("remove the meter")]
 
     def checks_of(self, record: Record, monitor: str) -> list[Check]:
-        mean = self.flow(record, f"{', '.join(self.group_of(monitor))}: flow", monitor).mean()
+        group = self.group_of(monitor)
+        step, per_lpm = f"{', '.join(group)}: flow", 100 / self.sample_flow
+        flow = self.flow(record, step, monitor)
+        mean = flow.mean()
         percent = None if mean is None else 100 * (mean / self.sample_flow - 1)
-        most = routine.FLOW_STANDARD_FOR_CHECKS
-        if self.calibration:
-            most = routine.FLOW_STANDARD_FOR_CALIBRATION
         check = routine.FLOW.check(monitor, percent, mean_lpm=mean)
-        return [routine.with_standard(check, self.flow_uncertainty, most, self.calibration)]
+        check = check.with_term(REPEATABILITY, scaled(of_mean(flow.values), per_lpm))
+        air = record.mean(step, self.thermometer, "temperature") if self._converts else None
+        check = self.with_references(check, self.temperature if air is None else air)
+        source, of_certificate = self._certified(group[monitor])
+        u = routine.standard_uncertainty(of_certificate, self.flow_uncertainty)
+        if u != of_certificate:
+            check = check.with_term(source, u)
+        return [routine.with_standard(check, scaled(u, COVERAGE), self._most, self.calibration)]
 
     def judge(self, record: Record) -> list[Check]:
         covers = ["8.4.7"] * self.calibration

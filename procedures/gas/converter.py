@@ -1,6 +1,7 @@
 """The efficiency of NO2 converters, by titration (EUR 29896 EN, Equation 3)."""
 
-from analysis.ilc.converter import Pair, efficiency
+from analysis.en16450.repeatability import REPEATABILITY, of_mean
+from analysis.ilc.converter import Pair, efficiency, u_of_percent
 from analysis.verdicts import Check, Limit, Sense
 from procedures import parameters as p
 from procedures.base import Need, ParameterError
@@ -64,9 +65,15 @@ class ConverterEfficiency(GasTest):
         if before is None or after is None:
             return limit.check(role, None)
         found = efficiency(role, f"{no2:g}", before, after)
-        if found.no_fall < no2 / 2:
+        if found.percent is None or found.no_fall < no2 / 2:
             return limit.missing(role, f"NO fell by only {found.no_fall:.1f} nmol/mol")
-        return limit.check(role, found.percent, no_fall=found.no_fall, no2_rise=found.no2_rise)
+        check = limit.check(role, found.percent, no_fall=found.no_fall, no2_rise=found.no2_rise)
+        u_no, u_no2 = (
+            [of_mean(record.samples(name, role, channel).values) for name in self._levels(no2)]
+            for channel in ("no", "no2")
+        )
+        u = u_of_percent(found.percent, found.no_fall, u_no, u_no2)
+        return check.with_term(REPEATABILITY, u)
 
 
 def _pair(record: Record, name: str, role: str) -> Pair | None:

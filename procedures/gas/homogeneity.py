@@ -1,6 +1,7 @@
 """Homogeneity between the two ends of the line (EUR 29896 EN, section 8 and Equation 5)."""
 
-from analysis.ilc.homogeneity import difference_percent, u_homogeneity
+from analysis.en16450.repeatability import REPEATABILITY, of_mean
+from analysis.ilc.homogeneity import difference_percent, u_homogeneity, u_of_difference
 from analysis.verdicts import Check, Limit
 from instruments.quantities.gas import DOSED
 from procedures import parameters as p
@@ -61,8 +62,8 @@ class Homogeneity(GasTest):
         limit = Limit(
             "Eq. 5", f"{self.gas} at the end against the start", self.most_difference, "%"
         )
-        read = [record.mean(name, self.analyser, self.gas.lower()) for name in self._visits]
-        means = [mean for mean in read if mean is not None]
+        read = [record.samples(name, self.analyser, self.gas.lower()) for name in self._visits]
+        means = [mean for visit in read if (mean := visit.mean()) is not None]
         start, end = means[::2], means[1::2]
         difference = difference_percent(start, end) if len(means) == len(read) else None
         if difference is None:
@@ -70,4 +71,6 @@ class Homogeneity(GasTest):
         # The report takes its limit as the bound, since a small difference may be chance.
         u = u_homogeneity(max(abs(difference), self.most_difference))
         check = limit.check(self.source, difference, start=start, end=end, u_percent=u)
+        scatter = u_of_difference(means, [of_mean(visit.values) for visit in read])
+        check = check.with_term(REPEATABILITY, scatter)
         return [record.qualify(check.noting(f"u_homogeneity is {u:.2f} %"))]

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from itertools import pairwise
 from statistics import fmean
 
+from analysis.en16450.repeatability import REPEATABILITY, of_mean
 from analysis.ilc.comparison import Comparison, compare
-from analysis.ilc.converter import pooled_percent
+from analysis.ilc.converter import pooled_percent, u_of_percent
 from analysis.ilc.results import Reported
 from analysis.ilc.scheme import TABLE_4, RunName, Scheme, SigmaP
 from analysis.ilc.scores import MOST_POINTS, penalty_points
@@ -186,12 +187,21 @@ class GasProgramme(GasTest):
                 if self.analyser_of(lab, gas):
                     checks.append(self._qualified(record, self._points(comparison, lab, gas), gas))
             if self.titrations and self.analyser_of(lab, "NO") and self.analyser_of(lab, "NO2"):
-                found = [one for one in comparison.converters if one.lab == lab.code]
-                check = efficiency_limit(self.least_efficiency).check(
-                    lab.code, pooled_percent(found), titrations=found
-                )
-                checks.append(self._qualified(record, check, "NO"))
+                checks.append(self._qualified(record, self._converter(comparison, lab), "NO"))
         return checks
+
+    def _converter(self, comparison: Comparison, lab: Laboratory) -> Check:
+        found = [one for one in comparison.converters if one.lab == lab.code]
+        percent = pooled_percent(found)
+        check = efficiency_limit(self.least_efficiency).check(lab.code, percent, titrations=found)
+        if percent is None:
+            return check
+        titrated = {one.run for one in found}
+        runs = {run for pair in self.titrations if pair[1] in titrated for run in pair}
+        own = [r.in_unit(BASE) for r in comparison.results if r.lab == lab.code and r.run in runs]
+        u_no, u_no2 = ([of_mean(r.values) for r in own if r.gas == gas] for gas in ("NO", "NO2"))
+        u = u_of_percent(percent, sum(one.no_fall for one in found), u_no, u_no2)
+        return check.with_term(REPEATABILITY, u)
 
     def _points(self, comparison: Comparison, lab: Laboratory, gas: str) -> Check:
         limit, scores = _POINTS.at(f"for {gas}"), comparison.scores_of(lab.code, gas)

@@ -7,12 +7,12 @@ import numpy as np
 from analysis.equivalence.assessment import Assessment
 from analysis.equivalence.correction import Correction
 from analysis.equivalence.uncertainty import Dataset
-from analysis.rounding import beside_limit, fixed, plus_minus, rounded
+from analysis.rounding import fixed, plus_minus, rounded
 from analysis.samples import Floats
 from analysis.verdicts import Check
-from instruments.config.units import shown
 from rig.evaluations.equivalence.evaluation import Equivalence
 from rig.reports.model import Table
+from rig.reports.wording import checks_table
 
 
 def summary(found: Equivalence) -> list[Table]:
@@ -38,19 +38,7 @@ def conclusion(found: Equivalence) -> Table:
 
 
 def criteria(checks: Sequence[Check]) -> Table:
-    def amount(value: float | None, limit: float | None, unit: str) -> str | None:
-        return None if value is None else beside_limit(value, limit).of(shown(unit))
-
-    header = ("Clause", "Of", "Quantity", "Value", "Limit", "Verdict", "Remark")
-    rows = [
-        (
-            *(c.clause, c.device, c.quantity, amount(c.value, c.limit, c.unit)),
-            None if c.limit is None else f"{c.sense} {c.limit:.4g} {shown(c.unit)}".strip(),
-            *(c.verdict, c.reason),
-        )
-        for c in checks
-    ]
-    return Table("Criteria", header, rows)
+    return checks_table(checks, "Criteria")
 
 
 def datasets(assessment: Assessment) -> Table:

@@ -10,11 +10,10 @@ from analysis.en13205.evaluation import Condition, Evaluation
 from analysis.en13205.points import Point, by_size, grouped
 from analysis.en13205.summary import specimen_d50
 from analysis.en13205.table2 import GSDS
-from analysis.rounding import beside_limit, general, plus_minus, rounded
+from analysis.rounding import general, plus_minus, rounded
 from analysis.verdicts import Check, Verdict
-from instruments.config.units import amount, shown
 from rig.reports.model import Table
-from rig.reports.wording import checks_table
+from rig.reports.wording import check_row, checks_table
 
 _BUDGET = {
     "u_calibration": "Calibration of the test system (8.4.2)",
@@ -109,21 +108,13 @@ def budget(evaluation: Evaluation) -> Table:
     return Table(caption, ("Component", *(name for name, _ in columns)), rows)
 
 
-def _value_and_limit(check: Check) -> tuple[str, str]:
-    value = "-" if check.value is None else beside_limit(check.value, check.limit)
-    limit = "-" if check.limit is None else f"{check.sense} {amount(check.limit, check.unit)}"
-    return f"{value} {shown(check.unit)}".strip(), limit.replace("± ", "±")
-
-
 def met(requirements: Sequence[Check]) -> Table:
-    return Table(
-        "Requirements on the experiment",
-        ("Clause", "Requirement", "Found", "Asked", "Result", "Remark"),
-        [
-            (c.clause, c.quantity, *_value_and_limit(c), _MET[c.verdict], c.reason)
-            for c in requirements
-        ],
-    )
+    def row(check: Check) -> tuple[object, ...]:
+        clause, _, quantity, value, U, limit, _, _, remark = check_row(check)
+        return clause, quantity, value, U, limit, _MET[check.verdict], remark
+
+    header = ("Clause", "Requirement", "Found", "U (k=2)", "Asked", "Result", "Remark")
+    return Table("Requirements on the experiment", header, list(map(row, requirements)))
 
 
 def performance(verdicts: Sequence[Check]) -> Table:

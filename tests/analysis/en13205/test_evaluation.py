@@ -168,3 +168,23 @@ def test_only_a_sound_experiment_passes_or_fails(whole):
 @pytest.mark.parametrize("name", EXPERIMENTS)
 def test_model_and_calibration_components_agree_with_monte_carlo(name):
     assert list(monte_carlo(name, 120, specimens="AB").values()) == pytest.approx([1, 1], abs=0.15)
+
+
+def test_U_has_an_uncertainty_of_its_own():
+    """Six specimens without noise, 10 % high on average, whose spread s is √0.00208."""
+    points = [
+        point
+        for n, f in enumerate([1.04, 1.06, 1.1, 1.1, 1.14, 1.16])
+        for point in points_of(lambda D, f=f: f * inhalable(D), LARGE, str(n), u_diameter_um=1e-6)
+    ]
+    settings = Settings(CONVENTIONS["inhalable"], model="inhalable+plateau", delta_pump=0)
+    near, far = (performance(only(points, settings), limit, "s", []) for limit in (0.25, 0.5))
+    s2 = 0.00208
+    U = 2 * 200 / math.sqrt(0.01 + s2) * math.sqrt(0.01 * s2 / 6 + s2**2 / 10)
+    assert near.uncertainty == pytest.approx(U, rel=0.01)
+    assert (near.verdict, near.marginal, far.marginal) == ("pass", True, False)
+
+
+def test_a_variation_from_few_samples_is_marginal():
+    check = rules.variation(rules.STABILITY, "generator", [92, 100, 108])
+    assert (check.value, check.uncertainty, check.marginal) == (8, 8, True)

@@ -232,3 +232,17 @@ def test_a_column_that_was_pasted_twice_is_pointed_out():
 def test_three_days_give_figures_without_a_warning():
     found = judged(campaign(scatter=0.7).only(np.isin(np.arange(N), [0, 22, 45])))
     assert (found.verdict, found.datasets[0].n) == ("incomplete", 3)
+
+
+@pytest.mark.parametrize(("apart", "is_marginal"), [(3.0, False), (3.4, True), (3.7, True)])
+def test_the_between_monitor_uncertainty_has_its_own(apart, is_marginal):
+    """u_bs = apart/√2 from 200 days, which is known to 1/√400 of itself."""
+    found = check(judged(campaign(apart=apart)), "between-AMS uncertainty (all)")
+    assert found.uncertainty == pytest.approx(2 * apart / 2**0.5 / 20)
+    assert found.marginal is is_marginal
+
+
+@pytest.mark.parametrize(("slope", "is_marginal"), [(1.0, False), (0.877, True), (0.7, False)])
+def test_a_W_whose_interval_holds_the_limit_is_marginal(slope, is_marginal):
+    found = check(judged(campaign(slope=slope), correction="none"), "expanded uncertainty (all)")
+    assert (found.marginal, "narrow" in found.reason) == (is_marginal, is_marginal)

@@ -6,6 +6,8 @@ from pytest import approx
 
 from analysis.ilc.comparison import compare
 from analysis.ilc.consistency import consistency
+from analysis.ilc.converter import u_of_percent
+from analysis.ilc.homogeneity import u_of_difference
 from analysis.ilc.precision import precision
 from analysis.ilc.results import Reported
 from analysis.ilc.robust import algorithm_a, algorithm_s, robust_estimate, u_of_robust_mean
@@ -148,3 +150,10 @@ def test_identical_results_divide_by_nothing(estimator):
     (level,) = found.levels
     assert (level.robust_sd, level.r, level.consistency) == (0, 0, ())
     assert approx(0, abs=1e-12) == level.R
+
+
+def test_the_uncertainties_of_an_efficiency_and_of_a_loss_by_hand():
+    # √(2·(0.8·0.5)² + 2·0.3²) / 200, and √(0.4² + 0.9²·2·0.2²/4) / 200
+    assert u_of_percent(80, 200, [0.5, 0.5], [0.3, 0.3]) == pytest.approx(0.5**0.5 / 2)
+    assert u_of_difference([200, 180, 200], [0.2, 0.4, 0.2]) == pytest.approx(0.1762**0.5 / 2)
+    assert u_of_percent(80, 200, [None, 0.5], [0.3, 0.3]) is None

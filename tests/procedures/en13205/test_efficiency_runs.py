@@ -60,6 +60,13 @@ def test_the_starter_recovers_the_planted_cut_through_a_miscalibrated_sizer(cycl
     assert details["u_calibration"] == pytest.approx(0.01 * 1.35 * 1.05, rel=0.15)
 
 
+def test_the_verdict_and_the_conditions_carry_uncertainties(cyclone):
+    verdict = cyclone.check("cyclone", "expanded")
+    assert 0 < verdict.uncertainty < verdict.value
+    assert len(verdict.budget) == 2
+    assert cyclone.check("cyclone", "lowest temperature").uncertainty == pytest.approx(0.2)
+
+
 def test_the_order_is_drawn_from_the_seed_and_kept(cyclone):
     def order(sequence):
         return [run.name for run in job_of(BENCH, sequence).sequence.tests[-1].procedure.runs()]

@@ -2,11 +2,13 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
+from instruments.errors import InputError
 from mock_hardware.model.campaign import true_mean
 from procedures.base import ParameterError
 from procedures.en16450_field.sampling import FlowCheck, LeakCheck
 from rig.files.starters import starters
 from rig.reports.field.of_run import sections
+from rig.running.register import review
 from tests.support.rehearsal import job_of, rehearse
 
 STARTER = starters()["en16450-field.yaml"].decode()
@@ -17,9 +19,9 @@ ROUTINE = """
 tests:
   - en16450.status_check
   - en16450.sensor_check
-  - {procedure: en16450.flow_check, parameters: {calibration: true, flow_uncertainty: 0.8 %}}
+  - {procedure: en16450.flow_check, parameters: {calibration: true}}
   - {procedure: en16450.leak_check, parameters: {system_volume: 1.5 l, duration: 1 min}}
-  - {procedure: en16450.mass_check, parameters: {span_value: 300 ug/m3}}
+  - {procedure: en16450.mass_check, parameters: {span_value: 300 ug/m3, span_uncertainty: 4 %}}
   - {procedure: en16450.zero_check, parameters: {duration: 1 h}}
   - procedure: en16450.sensor_check
     parameters: {pressure_uncertainty: 0.6 kPa, sensors: [pressure], monitors: [ams1]}
@@ -104,6 +106,46 @@ def test_a_poor_transfer_standard_blames_no_monitor(visit):
     assert visit.checks("ams1", "sensor check of pressure")[-1].verdict == "invalid"
 
 
+def test_the_certificates_give_the_uncertainties(visit):
+    """They state 0.6 % + 0.02 l/min, 0.2 K and 0.3 hPa. The last check states 6 hPa itself."""
+    flow, air = (visit.check("ams1", name) for name in ("flow check", "sensor check of temp"))
+    assert flow.budget["flow_reference, volumetric flow"] == pytest.approx(0.36, abs=0.005)
+    assert air.budget["climate_reference, temperature"] == pytest.approx(0.1)
+    pressures = visit.checks("ams1", "sensor check of pressure")
+    assert [c.budget["climate_reference, pressure"] for c in pressures] == pytest.approx([0.15, 3])
+    for check in (flow, air, visit.check("ams1", "zero reading")):
+        assert check.budget["repeatability"] > 0
+        assert not check.marginal
+
+
+def test_a_span_device_as_uncertain_as_the_tolerance_makes_its_check_marginal(visit):
+    sound, faulty = (visit.check(monitor, "mass check") for monitor in ("ams1", "ams2"))
+    assert faulty.budget["span device"] == pytest.approx(2 * (1 + faulty.value / 100))
+    assert sound.marginal and faulty.marginal
+
+
+@pytest.mark.parametrize(
+    ("test", "stated", "coarse", "words"),
+    [
+        ("flow_check, parameters: {calibration: true}", "0.6 % +", "1.5 % +", "8.4.7 allows"),
+        ("flow_check, parameters: {flow_uncertainty: 1 %}", "0.6 % +", "2 % +", "8.4.6 allows"),
+        ("flow_check", "0.6 % +", "1.5 % +", ""),
+        ("sensor_check", "temperature: 0.2 K", "temperature: 1.6 K", "too coarse"),
+        ("sensor_check", "temperature: 0.2 K", "temperature: 1.5 K", ""),
+        ("sensor_check, parameters: {calibration: true}", ", pressure: 0.3 hPa", "", "no uncert"),
+        ("sensor_check", ", pressure: 0.3 hPa", "", ""),
+    ],
+)
+def test_a_standard_too_coarse_for_table_4_is_refused_before_the_run(test, stated, coarse, words):
+    assert stated in STATION
+    job = job_of(STATION.replace(stated, coarse), f"tests: [{{procedure: en16450.{test}}}]")
+    if words:
+        with pytest.raises(InputError, match=words):
+            review(job.bench, job.sequence, None)
+    else:
+        assert review(job.bench, job.sequence, None) == []
+
+
 def test_the_report_says_what_falls_due(visit):
     (section,) = sections(visit.stored)
     rows = {row[:2]: row[3:] for row in section.blocks[-1].rows}
@@ -123,6 +165,7 @@ def test_the_field_rows_of_table_1(comparison):
         "maintenance interval": 9,
         "automatic diagnostic check": 0,
     }
+    assert 0 < comparison.check("ams1", "zero check at the end").uncertainty < 1
     assert len(sections(comparison.stored)[0].blocks[-1].rows) == 14
 
 

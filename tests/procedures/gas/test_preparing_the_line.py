@@ -34,6 +34,7 @@ def test_a_94_percent_converter_is_measured_with_every_kind_of_source(tmp_path, 
     result = rehearse(tmp_path, bench, TITRATE, "truth: {reference_nox: {converter_percent: 94}}")
     (check,) = result.checks()
     assert (check.value, check.verdict) == (approx(94, abs=0.5), "fail")
+    assert check.uncertainty is None if bench is BY_HAND else 0 < check.uncertainty < 1
 
 
 @pytest.mark.parametrize(("loss", "verdict", "u"), [(0.2, "pass", 0.289), (1.5, "fail", 0.866)])
@@ -46,6 +47,7 @@ def test_a_loss_along_the_line(tmp_path, loss, verdict, u):
     waiting = [a for a in result.stored.progress.attempts if a.name in ("disconnect", "reconnect")]
     assert [a.setpoints["calibrator", "gas_output"] for a in waiting] == [False, False]
     assert (check.value, check.verdict) == (approx(-loss, abs=0.1), verdict)
+    assert 0 < check.uncertainty < 0.2
     assert check.details["u_percent"] == approx(u, abs=0.06)
 
 

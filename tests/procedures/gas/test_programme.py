@@ -56,6 +56,7 @@ def test_planted_defects_are_found_and_sound_analysers_are_category_1(table_3):
         {"G": 100, "A": 94, "B": 100}, abs=0.2
     )
     assert (converters["A"].verdict, converters["G"].verdict) == ("fail", "pass")
+    assert all(0 < check.uncertainty < 0.5 for check in converters.values())
     assert {"Proficiency", "NO2", "Converters"} <= {s.title for s in sections(table_3.stored)}
 
 
