@@ -5,9 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from analysis.en16450.repeatability import REPEATABILITY, of_deviation
 from analysis.equivalence.campaign import Campaign
 from analysis.equivalence.profiles import HIGH_THRESHOLD, Settings
 from analysis.samples import Floats
+from analysis.verdicts import Check, Limit
 
 
 @dataclass(frozen=True)
@@ -15,6 +17,11 @@ class Between:
     subset: str
     n: int
     u_bs: float | None
+
+    def against(self, limit: Limit, device: str) -> Check:
+        """With the uncertainty of a standard deviation that has n degrees of freedom."""
+        u = None if self.u_bs is None else of_deviation(self.u_bs, self.n)
+        return limit.check(device, self.u_bs, n=self.n).with_term(REPEATABILITY, u)
 
 
 def between(subset: str, differences: Floats, regional: float = 0.0) -> Between:

@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from analysis.en16450 import field
-from analysis.en16450.repeatability import REPEATABILITY, of_deviation
 from analysis.equivalence.between import Between
 from analysis.equivalence.campaign import Campaign
 from analysis.equivalence.uncertainty import Dataset
@@ -43,9 +42,7 @@ def _between(campaign: Campaign, subsets: Sequence[Between]) -> Iterator[Check]:
     for name in campaign.candidates if len(campaign.candidates) > 1 else ():
         for part in subsets:
             if part.n or part.subset == "all":
-                check = field.BETWEEN_AMS.at(f"({part.subset})").check(name, part.u_bs, n=part.n)
-                u = None if part.u_bs is None else of_deviation(part.u_bs, part.n)
-                yield check.with_term(REPEATABILITY, u)
+                yield part.against(field.BETWEEN_AMS.at(f"({part.subset})"), name)
 
 
 def _uncertainty(d: Dataset) -> Check:

@@ -51,7 +51,7 @@ def suitability(campaign: Campaign, settings: Settings, between_rm: Between) -> 
             checks.append(_enough(VALID_PAIRS.at(f"({name})"), int((days & paired).sum())))
     checks.append(_high_days(campaign, settings))
     if len(campaign.references) > 1:
-        check = BETWEEN_RM.check(DATA, between_rm.u_bs, n=between_rm.n)
+        check = between_rm.against(BETWEEN_RM, DATA)
         if check.verdict is Verdict.FAIL:
             check = check.overruled(Verdict.INVALID, "these data cannot serve as the reference")
         checks.append(check)

@@ -1,4 +1,4 @@
-"""A column of values that are shorter than a day, with their times and their flags."""
+"""A column of values that are shorter than a day, with their times."""
 
 import re
 from dataclasses import dataclass, replace
@@ -7,28 +7,19 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from analysis.en16450.days import Flag, Series
+from analysis.en16450.days import Series
 from analysis.samples import Floats
 from instruments.config.units import duration
-from rig.tables import cells as cell
-from rig.tables.columns import distinct_strings
 from rig.tables.dates import DAY
+from rig.tables.flags import flags_of
 from rig.tables.spacing import check_no_spring_change, check_one_interval
 from rig.tables.stamps import Seconds, Stamps, without_summer_time
 from rig.tables.table import Table
 
 _HOUR = 3600
-_TO_UGM3 = {"": 1.0, "ug/m3": 1.0, "ugm3": 1.0, "mg/m3": 1000.0, "mgm3": 1000.0}
 _RUNNING = re.compile(r"floating|running|rolling|moving|gleitend|glissant", re.IGNORECASE)
 _WINDOW = re.compile(r"(?<![\d.,])(\d{1,2})[ -]?(?:h|hr|hrs|hour|hours|std)(?![a-z])|(daily|tages)")
 _SAYS_END = re.compile(r"(?<![a-z])end")
-_MILLIGRAMS = re.compile(r"(?<![A-Za-z])mg[ /_]*m\^?-?3")
-_VALIDITY = ("valid", "validity")
-_INVALID = re.compile(r"0|-\d+|false|no?|invalid|not valid")
-_STATUS = re.compile(r"(system|qc|qa|data)?(status|flags?)")
-# V, P, N and R are the stages of ratification that UK-AIR writes before the unit.
-_FINE = re.compile(r"|[0 ]+|0\.0+|0x0+|ok|valid|good|normal|-|[vpnr]( .*)?")
-_SCHEDULED = re.compile(r"(cal|maint|service|zero|span|filter.?(ex)?change|wartung|kalib).*|[cmz]")
 
 
 @dataclass(frozen=True)
@@ -59,39 +50,6 @@ def by_first_day(table: Table, column: str, stamps: Stamps) -> Stamps:
     # A day that ends at 23:59 began on the same date.
     days, clock = np.divmod(stamps.seconds - DAY + 60, DAY)
     return replace(stamps, days=days, clock=np.maximum(0, clock - 60))
-
-
-def concentrations(table: Table, column: str) -> Floats:
-    """In µg/m³."""
-    unit, name = table.unit(column), table.header[table.index(column)]
-    if not unit:
-        unit = _unbracketed_unit(table, column)
-    if (factor := _TO_UGM3.get(re.sub(r"[\s^-]", "", unit.lower()))) is None:
-        raise table.error(table.header_lines[0], f"{name} is in {unit}, not in µg/m³ or mg/m³")
-    if factor != 1:
-        table.remark(f"{name} was converted from {unit} to µg/m³")
-    values = table.numbers(column, concentration=True)
-    values *= factor
-    return values
-
-
-def _unbracketed_unit(table: Table, column: str) -> str:
-    """mg/m3 if the heading says so, or a unit column: the only one, or that to the right."""
-    at = table.index(column)
-    if _MILLIGRAMS.search(cell.plain_letters(" ".join(table.columns[at].headings))):
-        return "mg/m3"
-    found = [n for n, name in enumerate(table.header) if name.lower() in ("unit", "units")]
-    if len(found) > 1:
-        found = [n for n in found if at < n <= at + 2][:1]
-    texts = distinct_strings(table.cells(f"#{found[0] + 1}"))[1] if found else []
-    units = [
-        cell.plain_letters(text) for text in map(cell.tidy, texts) if not cell.is_missing(text)
-    ]
-    in_mg = {bool(_MILLIGRAMS.search(unit)) for unit in units}
-    if len(in_mg) > 1:
-        cause = f"the column {table.header[found[0]]} mixes mg/m³ with other units. Keep to one"
-        raise table.error(table.header_lines[0], cause)
-    return "mg/m3" if True in in_mg else ""
 
 
 def read_timing(table: Table, stamps: Stamps, rows: NDArray[np.intp]) -> Timing:
@@ -157,46 +115,6 @@ def read_series(
     half = interval / 2 if _marks(table, stamps, timing) == "start" else -interval / 2
     times += half
     return Series(times, interval, values, flags)
-
-
-def flags_of(table: Table, column: str) -> NDArray[np.uint8]:
-    """From the column's own status column, or else from the table's only one."""
-    flags = np.full(len(table.body.lines), Flag.VALID, dtype=np.uint8)
-    if table.hints.status == "ignore" or not (status := _status_column(table, column)):
-        return flags
-    codes, texts = distinct_strings(table.cells(status))
-    words = [cell.tidy(text).lower() for text in texts]
-    # Under 'valid' a 0 is bad and a 1 is good, the reverse of a status.
-    says_valid = cell.squeezed(table.header[table.index(status)]).lower() in _VALIDITY
-    kinds = [
-        Flag.VALID
-        if (not _INVALID.fullmatch(word) if says_valid else _FINE.fullmatch(word))
-        else Flag.SCHEDULED
-        if _SCHEDULED.fullmatch(word)
-        else Flag.SUSPECT
-        for word in words
-    ]
-    flags = np.array(kinds, dtype=np.uint8)[codes]
-    if count := int(np.count_nonzero(flags)):
-        seen = ", ".join([f"'{w[:20]}'" for w, kind in zip(words, kinds, strict=True) if kind][:6])
-        table.remark(
-            f"{table.header[table.index(column)]}: {count} rows do not count because their status "
-            f"is {seen} (to use them: --read status=ignore)"
-        )
-    return flags
-
-
-def _status_column(table: Table, column: str) -> str | None:
-    at = table.index(column)
-    for own in (f"{table.header[at]} flag", f"{table.header[at]} status"):
-        if table.has(own):
-            return own
-    names = [cell.squeezed(name).lower() for name in table.header]
-    found = [n for n, name in enumerate(names) if _STATUS.fullmatch(name)]
-    found = found or [n for n, name in enumerate(names) if name in _VALIDITY]
-    if at + 1 in found:
-        return f"#{at + 2}"
-    return f"#{found[0] + 1}" if len(found) == 1 else None
 
 
 def _running_window(table: Table, column: str, interval: int) -> int | None:

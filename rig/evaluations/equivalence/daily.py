@@ -14,7 +14,9 @@ from instruments.errors import InputError
 from rig.evaluations.equivalence.exclusions import Exclusion, reasons_in
 from rig.evaluations.equivalence.request import Request
 from rig.evaluations.equivalence.sources import WEATHER, Pick, Source
-from rig.tables.series import Timing, concentrations, flags_of, read_series, read_timing
+from rig.tables.concentrations import concentrations
+from rig.tables.flags import flags_of
+from rig.tables.series import Timing, read_series, read_timing
 from rig.tables.stamps import standard_offset, year_of
 
 Rows = NDArray[np.intp]

@@ -13,8 +13,8 @@ from rig.evaluations.equivalence.exclusions import Exclusion, read_exclusions
 from rig.evaluations.equivalence.joining import Joined, join
 from rig.evaluations.equivalence.request import Request
 from rig.evaluations.equivalence.sources import CANDIDATE, Source, open_sources, pick_columns
+from rig.tables.concentrations import concentrations
 from rig.tables.dates import DAY
-from rig.tables.series import concentrations
 from rig.tables.table import read_table
 
 

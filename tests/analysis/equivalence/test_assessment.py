@@ -246,3 +246,7 @@ def test_the_between_monitor_uncertainty_has_its_own(apart, is_marginal):
 def test_a_W_whose_interval_holds_the_limit_is_marginal(slope, is_marginal):
     found = check(judged(campaign(slope=slope), correction="none"), "expanded uncertainty (all)")
     assert (found.marginal, "narrow" in found.reason) == (is_marginal, is_marginal)
+
+
+def test_the_between_sampler_uncertainty_has_its_own():
+    assert check(judged(campaign()), "between-RM").uncertainty == pytest.approx(2 * 0.5**0.5 / 20)
