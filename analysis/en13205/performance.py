@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from analysis.en13205.budget import COVERAGE
 from analysis.en13205.evaluation import Condition
-from analysis.en16450.repeatability import in_quadrature, of_deviation, scaled
+from analysis.repeatability import in_quadrature, of_deviation, scaled
 from analysis.verdicts import Check, Verdict
 
 _U = "expanded uncertainty"

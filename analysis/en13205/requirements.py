@@ -10,7 +10,7 @@ from analysis.en13205.counting import variation_percent
 from analysis.en13205.evaluation import FEWEST_SPECIMENS, Evaluation
 from analysis.en13205.points import by_size, diameters
 from analysis.en13205.polygon import Polygon
-from analysis.en16450.repeatability import REPEATABILITY, of_deviation
+from analysis.repeatability import REPEATABILITY, of_deviation
 from analysis.verdicts import Check, Limit, Sense, Verdict
 
 AT_LEAST, AT_MOST, BELOW = Sense.AT_LEAST, Sense.AT_MOST, Sense.BELOW

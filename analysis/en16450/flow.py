@@ -5,18 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from analysis.en16450 import limits
-from analysis.en16450.repeatability import REPEATABILITY, of_mean, of_one, scaled
-from analysis.samples import Floats, Samples
+from analysis.repeatability import REPEATABILITY, of_mean, of_one, scaled
+from analysis.samples import Samples
 from analysis.verdicts import Check, Verdict
-
-_KELVIN = 273.15
-
-
-def gas_law_factor(
-    celsius: Floats | float, hpa: Floats | float, to_celsius: Floats | float, to_hpa: Floats | float
-) -> Floats:
-    """What a volumetric flow is multiplied by when the air is brought to other conditions."""
-    return np.asarray((to_celsius + _KELVIN) / (celsius + _KELVIN) * hpa / to_hpa)
 
 
 def _percent(flow: float, nominal: float) -> float:

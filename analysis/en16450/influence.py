@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from analysis.en16450 import limits
-from analysis.en16450.repeatability import REPEATABILITY, of_difference
+from analysis.repeatability import REPEATABILITY, of_difference
 from analysis.verdicts import Check, Limit, Verdict
 
 #: Individual results at one setting. None is one that could not be formed.

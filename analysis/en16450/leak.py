@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from analysis.en16450 import limits
-from analysis.en16450.repeatability import REPEATABILITY
+from analysis.repeatability import REPEATABILITY
 from analysis.samples import Samples
 from analysis.verdicts import Check, Limit, Verdict
 

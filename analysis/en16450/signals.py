@@ -6,7 +6,7 @@ The standard sets the criteria but no method. These methods are ours.
 import numpy as np
 
 from analysis.en16450 import limits
-from analysis.en16450.repeatability import REPEATABILITY, of_one
+from analysis.repeatability import REPEATABILITY, of_one
 from analysis.samples import Samples
 from analysis.verdicts import Check, Limit, Verdict
 

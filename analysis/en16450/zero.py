@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from analysis.en16450 import limits
-from analysis.en16450.repeatability import REPEATABILITY, of_deviation, of_mean
+from analysis.repeatability import REPEATABILITY, of_deviation, of_mean
 from analysis.verdicts import Check
 
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.en16450.repeatability import REPEATABILITY, of_deviation
 from analysis.equivalence.campaign import Campaign
 from analysis.equivalence.profiles import HIGH_THRESHOLD, Settings
+from analysis.repeatability import REPEATABILITY, of_deviation
 from analysis.samples import Floats
 from analysis.verdicts import Check, Limit
 

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from itertools import pairwise
 from statistics import median
 
-from analysis.en16450.repeatability import (
+from analysis.ilc.results import Reported
+from analysis.ilc.scheme import UNITS, LevelKey, RunName
+from analysis.repeatability import (
     in_quadrature,
     scaled,
 )
-from analysis.ilc.results import Reported
-from analysis.ilc.scheme import UNITS, LevelKey, RunName
 
 #: A laboratory's NO and NO2 in nmol/mol.
 Pair = tuple[float, float]

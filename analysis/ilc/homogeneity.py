@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from statistics import fmean
 
-from analysis.en16450.repeatability import in_quadrature, scaled
+from analysis.repeatability import in_quadrature, scaled
 
 
 def difference_percent(start: Sequence[float], end: Sequence[float]) -> float | None:

@@ -15,8 +15,8 @@ from analysis.en13205.performance import no_performance, performance
 from analysis.en13205.points import Point
 from analysis.en13205.requirements import farthest, required
 from analysis.en13205.summary import headline
-from analysis.en16450.repeatability import scaled
 from analysis.errors import DataError
+from analysis.repeatability import scaled
 from analysis.verdicts import Check, Verdict
 from instruments.aerosol.capabilities import Turntable, WindTunnel
 from instruments.capabilities import ClimateSensor, FlowController

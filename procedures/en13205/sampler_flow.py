@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from analysis.en16450.flow import gas_law_factor
+from analysis.gas_law import gas_law_factor
 from instruments.config.units import amount
 from instruments.errors import ReplyError
 from instruments.readings import STANDARD_HPA

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from analysis.en16450.flow import gas_law_factor
-from analysis.en16450.repeatability import scaled
+from analysis.gas_law import gas_law_factor
+from analysis.repeatability import scaled
 from analysis.samples import Samples
 from analysis.verdicts import Check
 from instruments.capabilities import FlowMeter

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from analysis.en16450 import limits
 from analysis.en16450.influence import humidity_effect, with_setting
-from analysis.en16450.repeatability import REPEATABILITY, of_mean
+from analysis.repeatability import REPEATABILITY, of_mean
 from analysis.verdicts import Check
 from instruments.capabilities import HumiditySource
 from procedures import parameters as p

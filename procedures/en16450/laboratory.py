@@ -11,6 +11,7 @@ from procedures import parameters as p
 from procedures.base import BenchProcedure, Need
 from procedures.engine.progress import Fitted
 from procedures.record import Record
+from procedures.references import certified
 from procedures.steps.base import Band, Step
 from procedures.steps.measuring import Measure
 from procedures.steps.setting import Arrange, Set
@@ -83,10 +84,7 @@ class LaboratoryTest(BenchProcedure):
         return needs
 
     def certified(self, role: str, channel: str, level: float) -> tuple[str, float | None]:
-        """A source of uncertainty by name, and its standard uncertainty at `level` if known."""
-        certificate = self.bench.roles[role].options.certificate
-        u = certificate.standard_uncertainty(channel, level) if certificate else None
-        return f"{role}, {channel.replace('_', ' ')}", u
+        return certified(self.bench, role, channel, level)
 
     def on_all(self, *fittings: str) -> Fitted:
         return {f"{monitor}.{fitting}": True for monitor in self.monitors for fitting in fittings}

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from analysis.en16450.leak import leak_from_flow, leak_from_pressure_rise, leak_limit
-from analysis.en16450.repeatability import REPEATABILITY, of_mean, scaled
+from analysis.repeatability import REPEATABILITY, of_mean, scaled
 from analysis.samples import Samples
 from analysis.verdicts import COVERAGE, Check
 from instruments.capabilities import Capability, FlowMeter

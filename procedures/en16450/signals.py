@@ -1,8 +1,8 @@
 """Table 1, rows 1 and 2: the measuring range, and negative signals."""
 
 from analysis.en16450 import limits
-from analysis.en16450.repeatability import REPEATABILITY, of_mean
 from analysis.en16450.signals import measuring_range, negative_signal
+from analysis.repeatability import REPEATABILITY, of_mean
 from analysis.verdicts import Check, Limit
 from instruments.readings import QUANTITIES
 from procedures import parameters as p

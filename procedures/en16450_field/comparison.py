@@ -7,7 +7,7 @@ import pandas as pd
 
 from analysis.en16450 import days, field
 from analysis.en16450.days import DAY, Flag, Series
-from analysis.en16450.repeatability import REPEATABILITY, of_mean
+from analysis.repeatability import REPEATABILITY, of_mean
 from analysis.verdicts import Check, Verdict
 from instruments.capabilities import Monitor
 from instruments.config.bench_file import BenchFile

@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import UTC, date, datetime
 
 from analysis.en16450 import field, routine
-from analysis.en16450.repeatability import REPEATABILITY, in_quadrature, of_mean, scaled
+from analysis.repeatability import REPEATABILITY, in_quadrature, of_mean, scaled
 from analysis.verdicts import COVERAGE, Check
 from instruments.capabilities import ClimateSensor, Monitor
 from instruments.config.certificate import Demand

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from analysis.en16450 import routine
-from analysis.en16450.repeatability import REPEATABILITY, of_mean, scaled
+from analysis.repeatability import REPEATABILITY, of_mean, scaled
 from analysis.verdicts import COVERAGE, Check
 from instruments.capabilities import ClimateSensor, FlowMeter, Monitor
 from instruments.config.certificate import Demand

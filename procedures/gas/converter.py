@@ -1,7 +1,7 @@
 """The efficiency of NO2 converters, by titration (EUR 29896 EN, Equation 3)."""
 
-from analysis.en16450.repeatability import REPEATABILITY, of_mean
 from analysis.ilc.converter import Pair, efficiency, u_of_percent
+from analysis.repeatability import REPEATABILITY, of_mean
 from analysis.verdicts import Check, Limit, Sense
 from procedures import parameters as p
 from procedures.base import Need, ParameterError

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from analysis.calibration.curve import MOST_GAMMA, Standard
 from analysis.calibration.fitting import Covariances, calibrate
 from analysis.calibration.models import AUTO, MODELS
-from analysis.en16450.repeatability import of_mean
 from analysis.errors import DataError
+from analysis.repeatability import of_mean
 from analysis.samples import Samples
 from analysis.verdicts import Check, Limit, Sense
 from instruments.config.role_spec import RoleSpec

@@ -6,7 +6,7 @@ from dataclasses import replace
 from analysis.calibration.curve import Standard
 from analysis.calibration.dilution import Diluted, covariances
 from analysis.calibration.models import AUTO, MODELS
-from analysis.en16450.flow import gas_law_factor
+from analysis.gas_law import gas_law_factor
 from analysis.verdicts import Check
 from instruments.capabilities import FlowController, FlowMeter
 from instruments.readings import STANDARD_HPA

@@ -1,7 +1,7 @@
 """Homogeneity between the two ends of the line (EUR 29896 EN, section 8 and Equation 5)."""
 
-from analysis.en16450.repeatability import REPEATABILITY, of_mean
 from analysis.ilc.homogeneity import difference_percent, u_homogeneity, u_of_difference
+from analysis.repeatability import REPEATABILITY, of_mean
 from analysis.verdicts import Check, Limit
 from instruments.quantities.gas import DOSED
 from procedures import parameters as p

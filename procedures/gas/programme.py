@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from itertools import pairwise
 from statistics import fmean
 
-from analysis.en16450.repeatability import REPEATABILITY, of_mean
 from analysis.ilc.comparison import Comparison, compare
 from analysis.ilc.converter import pooled_percent, u_of_percent
 from analysis.ilc.results import Reported
 from analysis.ilc.scheme import TABLE_4, RunName, Scheme, SigmaP
 from analysis.ilc.scores import MOST_POINTS, penalty_points
+from analysis.repeatability import REPEATABILITY, of_mean
 from analysis.verdicts import Check, Limit, Sense, Verdict
 from instruments.errors import unknown
 from instruments.gas.fractions import BASE, converted

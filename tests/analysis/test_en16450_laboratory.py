@@ -3,11 +3,12 @@
 import pytest
 
 from analysis.en16450 import limits
-from analysis.en16450.flow import flow_accuracy, flow_constancy, gas_law_factor
+from analysis.en16450.flow import flow_accuracy, flow_constancy
 from analysis.en16450.influence import humidity_effect, span_dependence, zero_dependence
 from analysis.en16450.leak import leak_from_pressure_rise
 from analysis.en16450.signals import measuring_range, negative_signal
 from analysis.en16450.zero import zero_and_detection_limit
+from analysis.gas_law import gas_law_factor
 from analysis.rounding import beside_limit, rounded
 from analysis.samples import Samples
 from analysis.stability import is_steady
