@@ -47,7 +47,9 @@ def is_on_network(path: Path, mounts: Path = Path("/proc/mounts")) -> bool:
         return bool(ctypes.windll.kernel32.GetDriveTypeW(path.anchor) == _DRIVE_REMOTE)
     kinds = {}
     with suppress(OSError):
-        for _, point, kind, *_rest in map(str.split, mounts.read_text().splitlines()):
+        for _, point, kind, *_rest in map(
+            str.split, mounts.read_text("utf-8", "replace").splitlines()
+        ):
             kinds[Path(point.replace("\\040", " "))] = kind
     nearest = next((kinds[folder] for folder in path.parents if folder in kinds), "")
     return nearest.startswith(_NETWORK_FILE_SYSTEMS)
