@@ -1,5 +1,6 @@
 """The bench in service: every role, and the way to leave them all safe."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from types import TracebackType
@@ -14,7 +15,7 @@ from instruments.options import describe_setting
 from instruments.readings import Reading
 from instruments.role import Role
 from instruments.trace import Trace
-from instruments.transport import Line, Link
+from instruments.transport import Line, Link, Peer
 
 
 @dataclass(frozen=True)
@@ -35,10 +36,11 @@ class SafeResult:
 
 
 class Bench:
-    """Constructing it opens nothing: each role connects on first use."""
+    """Constructing it opens nothing: each role connects on first use. See `Link` for `peers`."""
 
-    def __init__(self, file: BenchFile) -> None:
+    def __init__(self, file: BenchFile, peers: Mapping[str, Peer] | None = None) -> None:
         self.file = file
+        self._peers = peers or {}
         lines = [spec.line for spec in file.roles.values()]
         self._lines = {line: Line(is_shared=lines.count(line) > 1) for line in lines}
         self.roles = {name: self._role(spec) for name, spec in file.roles.items()}
@@ -89,6 +91,7 @@ class Bench:
         if issubclass(spec.driver, WireDriver):
             keys = self.file.keys
             link = Link(spec.options.address(keys.visa_library), line=self._lines[spec.line])
+            link.peer = self._peers.get(spec.name)
             path = Path(keys.trace_folder, f"{spec.name}.jsonl") if keys.trace_folder else None
             # A rehearsal has moved the resource, from which the Modbus framing would be guessed.
             in_use = spec.options.model_dump(include={"resource", "modbus"})

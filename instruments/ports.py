@@ -87,11 +87,21 @@ class SocketPort(Port):
             raise LinkError("the instrument has stopped taking data")
 
     def receive(self, wait: float) -> bytes:
-        if not select.select([self.socket], [], [], wait)[0]:
+        # A reply that is waited for may be in already. Unasked bytes seldom are.
+        if not wait and not self._is_readable(0):
             return b""
-        if data := self.socket.recv(_CHUNK):
+        try:
+            data = self.socket.recv(_CHUNK)
+        except BlockingIOError:
+            if not self._is_readable(wait):
+                return b""
+            data = self.socket.recv(_CHUNK)
+        if data:
             return data
         raise LinkError("the instrument closed the connection")
+
+    def _is_readable(self, wait: float) -> bool:
+        return bool(select.select([self.socket], [], [], wait)[0])
 
 
 class SerialPort(Port):

@@ -21,6 +21,7 @@ LONGEST_REPLY = 2**16
 
 #: Given the bytes so far, the length of the complete frame at their start, or 0.
 FrameEnd = Callable[[bytes], int]
+Peer = Callable[[int], None]
 
 _LINE = re.compile(rb"[\r\n]*[^\r\n]+[\r\n]")
 
@@ -67,6 +68,8 @@ class Link(Adapter):
         self.transaction = 0
         #: Tells drivers to leave out even what they would set up in order to read.
         self.hands_off = False
+        #: Is told how many bytes were sent, if the other end has no thread of its own.
+        self.peer: Peer | None = None
         self._buffer = b""
         self._deadline = 0.0
 
@@ -78,7 +81,7 @@ class Link(Adapter):
 
     def read_frame(self, end_of: FrameEnd) -> bytes:
         """The next complete frame of the reply."""
-        while not (length := end_of(self._buffer)):
+        while not (length := end_of(self._buffer) if self._buffer else 0):
             left = self._deadline - time.monotonic()
             if left <= 0 or len(self._buffer) > LONGEST_REPLY:
                 got = f"only {self._buffer[:40]!r}" if self._buffer else "no reply"
@@ -131,6 +134,8 @@ class Link(Adapter):
             port.send(content)
         except Exception as error:
             raise self._broken(error) from error
+        if self.peer:
+            self.peer(len(content))
 
     def _read(self, **kwargs: Any) -> str:
         """The next line that is not empty, however it ends."""

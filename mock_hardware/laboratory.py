@@ -11,7 +11,7 @@ from mock_hardware.catalogue import stand_in
 from mock_hardware.faults import Fault, FaultKind
 from mock_hardware.model.device import Device, Setup, Truth
 from mock_hardware.model.world import World
-from mock_hardware.server import Servers
+from mock_hardware.server import InTurnServer, Servers
 from mock_hardware.wire.base import Wire
 from mock_hardware.wire.hands import HandsWire
 
@@ -31,8 +31,12 @@ class Laboratory:
         faults: Iterable[Fault] = (),
         seed: int = 0,
     ) -> None:
+        faults = list(faults)
         self.world = world = World(seed, faults)
         self.ports: dict[str, int] = {}
+        self._in_turn: dict[str, InTurnServer] = {}
+        # The technician has a client of its own, and a late reply needs a thread to sleep on.
+        self._threaded = {HANDS, *(f.role for f in faults if f.kind is FaultKind.LATE_REPLY)}
         self._now = now
         self._lock = threading.Lock()
         self._exchanges = count()
@@ -47,15 +51,27 @@ class Laboratory:
         self._wires[HANDS] = HandsWire(world.devices[HANDS])
         world.begin()
 
+    def serve_in_turn(self) -> dict[str, Callable[[int], None]]:
+        """Before entering: leave it to a bench in this process to give each server its turn.
+
+        Per role, what to call with the number of bytes that were just sent to it.
+        """
+        for name in self._wires.keys() - self._threaded:
+            self._in_turn[name] = InTurnServer(partial(self._handle, self._wires[name]))
+        return {name: server.serve for name, server in self._in_turn.items()}
+
     def __enter__(self) -> Self:
         self._servers = Servers()
         for name, wire in self._wires.items():
-            self.ports[name] = self._servers.add(partial(self._handle, wire))
+            own = self._in_turn.get(name)
+            self.ports[name] = own.port if own else self._servers.add(partial(self._handle, wire))
         self._servers.start()
         return self
 
     def __exit__(self, *_: object) -> None:
         self._servers.close()
+        for server in self._in_turn.values():
+            server.close()
 
     def snapshot(self) -> dict[str, Any]:
         with self._lock:
@@ -69,17 +85,19 @@ class Laboratory:
             faults = self._striking(wire.device)
             if not wire.device.answers or faults & _HANGS_UP:
                 return None
-            if FaultKind.TIMEOUT in faults:
+            if faults and FaultKind.TIMEOUT in faults:
                 return b"", b""
-            while length := wire.request_length(data):
+            while data and (length := wire.request_length(data)):
                 reply += wire.reply(data[:length])
                 data = data[length:]
         return self._spoil(wire, reply, faults) if faults and reply else reply, data
 
     def _striking(self, device: Device) -> set[FaultKind]:
+        if not (active := self.world.faults_of(device.name)):
+            return set()
         return {
             fault.kind
-            for fault in self.world.faults_of(device.name)
+            for fault in active
             if device.noise.uniform(next(self._exchanges), stream=-1) < fault.share
         }
 

@@ -2,10 +2,9 @@
 
 import re
 from functools import cache, reduce
-from operator import or_
+from operator import or_, xor
 from typing import Annotated, Any, Literal, NamedTuple
 
-import numpy as np
 from pydantic import Field, field_validator
 
 from instruments.averaging import AveragingOptions
@@ -90,7 +89,7 @@ class BayernHessenOptions(WireOptions, AveragingOptions):
 
 
 def _checksum(frame: bytes) -> bytes:
-    return b"%02X" % np.bitwise_xor.reduce(np.frombuffer(frame, np.uint8))
+    return b"%02X" % reduce(xor, frame, 0)
 
 
 def _frame_end(data: bytes) -> int:

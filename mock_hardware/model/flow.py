@@ -122,7 +122,8 @@ class FlowController(Device):
 
     def advance(self, seconds: float) -> None:
         target = self.state["standard_flow"] * (1 + self.truth.error_percent / 100)
-        self.state["flow"] = lagged(self.state["flow"], target, seconds, self.truth.response_s)
+        if (flow := self.state["flow"]) != target:
+            self.state["flow"] = lagged(flow, target, seconds, self.truth.response_s)
 
     def sense(self) -> dict[str, float]:
         shown = self.state["flow"] / (1 + self.truth.error_percent / 100)

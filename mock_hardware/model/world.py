@@ -31,6 +31,7 @@ class World:
         self._faults = list(faults)
         self._active: dict[str, list[Fault]] = {}
         self._planted: dict[str, Any] = {}
+        self._changing: list[Device] = []
         self._next_change = math.inf
 
     def begin(self) -> None:
@@ -38,6 +39,7 @@ class World:
         self._planted = {name: device.truth for name, device in self.devices.items()}
         for device in self.devices.values():
             device.connect()
+        self._changing = [d for d in self.devices.values() if type(d).advance is not Device.advance]
         self._apply_faults()
 
     def all(self, kind: type[Kind]) -> list[Kind]:
@@ -68,8 +70,9 @@ class World:
     def advance_to(self, time: float) -> None:
         while self.time < time:
             end = min(time, self.time + _LONGEST_STEP, self._next_change)
-            for device in self.devices.values():
-                device.advance(end - self.time)
+            seconds = end - self.time
+            for device in self._changing:
+                device.advance(seconds)
             self.time = end
             if end >= self._next_change:
                 self._apply_faults()

@@ -1,6 +1,8 @@
 """Bayern-Hessen (Gesytec), with the addresses and units that the bench file expects."""
 
 import re
+from functools import reduce
+from operator import xor
 from typing import Any
 
 from mock_hardware.wire.base import Wire
@@ -12,10 +14,7 @@ _FACTORS |= {"min": 1 / 60, "h": 1 / 3600, "bar": 1e-3}
 
 
 def _bcc(frame: bytes) -> bytes:
-    total = 0
-    for byte in frame:
-        total ^= byte
-    return f"{total:02X}".encode()
+    return b"%02X" % reduce(xor, frame, 0)
 
 
 def _digits(value: float) -> str:
