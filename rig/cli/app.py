@@ -1,5 +1,6 @@
 """The `airrig` command."""
 
+import gc
 import io
 import logging
 import sys
@@ -22,6 +23,9 @@ from rig.cli import (
     simulating,
     steering,
 )
+
+#: At Python's own 700, the collector takes a tenth of the time of importing and of reporting.
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 app = typer.Typer(
     help="Test-bench software for air-quality and aerosol laboratories. Try: airrig demo",
@@ -53,6 +57,7 @@ def _options(
 
 def main(arguments: list[str] | None = None) -> None:
     """It always ends by raising SystemExit."""
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # an old console lacks µ or ′

@@ -1,8 +1,9 @@
 """What one commit adds to a run, and how it enters the database exactly once."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache
+from itertools import chain as joined
 from typing import Any
 
 from sqlalchemy import Connection, Table, bindparam, select
@@ -20,6 +21,13 @@ _ADVANCE = schema.states.update().where(
     _STATE.holder == bindparam("writer"),
     _STATE.batches == bindparam("previous"),
 )
+#: All of the state that a commit of nothing but readings changes.
+_CYCLE_STATE = ("events", "readings", "digest", "elapsed", "utc")
+_ADVANCE_CYCLE = (
+    f"UPDATE {schema.states.name} SET {' = ?, '.join(_CYCLE_STATE)} = ?, batches = batches + 1 "
+    "WHERE run_id = ? AND holder = ? AND batches = ?"
+)
+_ROWS_AT_ONCE = 100  # an old SQLite takes 999 parameters
 
 
 class TakenOver(Exception):
@@ -71,6 +79,8 @@ class Batch:
 
 def store(database: Database, batches: Sequence[Batch]) -> None:
     """In one transaction. Those that are already in are skipped."""
+    if database.path and len(batches) == 1 and _store_cycle(database, batches[0]):
+        return
     with database.writing() as connection:
         for batch in batches:
             store_in(connection, batch)
@@ -79,6 +89,19 @@ def store(database: Database, batches: Sequence[Batch]) -> None:
 def store_in(connection: Connection, batch: Batch) -> None:
     if _advance(connection, batch):
         _insert(connection, batch)
+
+
+def _store_cycle(database: Database, batch: Batch) -> bool:
+    """The usual commit, past SQLAlchemy, which would take longer than the disk. False if not."""
+    if batch.channels or batch.events or batch.state.keys() != set(_CYCLE_STATE):
+        return False
+    keys = (*map(batch.state.get, _CYCLE_STATE), batch.run, batch.holder, batch.number - 1)
+    with database.writing_sqlite() as connection:
+        if not connection.execute(_ADVANCE_CYCLE, keys).rowcount:
+            return False
+        for statement, rows in _insertions(batch, "qmark"):
+            connection.executemany(statement, rows)
+    return True
 
 
 def _advance(connection: Connection, batch: Batch) -> bool:
@@ -97,14 +120,27 @@ def _insert(connection: Connection, batch: Batch) -> None:
     for table in (schema.channels, schema.events, schema.results):
         if rows := getattr(batch, table.name):
             connection.execute(table.insert(), [{"run_id": batch.run, **row} for row in rows])
-    for table, tuples in ((schema.readings, batch.readings), (schema.seals, [tuple(batch.seal)])):
-        if any(tuples):
-            connection.exec_driver_sql(_insertion(table, connection.dialect.paramstyle), tuples)
+    for statement, tuples in _insertions(batch, connection.dialect.paramstyle):
+        connection.exec_driver_sql(statement, tuples)
+
+
+def _insertions(batch: Batch, paramstyle: str) -> Iterator[tuple[str, list[tuple[Any, ...]]]]:
+    """Of its readings and its seal. Many readings go in faster with many to a statement."""
+    rows, size = batch.readings, _ROWS_AT_ONCE
+    if whole := len(rows) // size * size if paramstyle == "qmark" else 0:
+        groups = [tuple(joined.from_iterable(rows[n : n + size])) for n in range(0, whole, size)]
+        yield _insertion(schema.readings, paramstyle, size), groups
+    if rest := rows[whole:]:
+        yield _insertion(schema.readings, paramstyle), rest
+    if batch.seal:
+        yield _insertion(schema.seals, paramstyle), [tuple(batch.seal)]
 
 
 @cache
-def _insertion(table: Table, paramstyle: str) -> str:
+def _insertion(table: Table, paramstyle: str, rows: int = 1) -> str:
     """Plain tuples go in three times faster than the dictionaries of `insert()`."""
     names = table.c.keys()
-    marks = ["?" if paramstyle == "qmark" else "%s"] * len(names)
-    return f"INSERT INTO {table.name} ({', '.join(names)}) VALUES ({', '.join(marks)})"
+    marks = ", ".join(["?" if paramstyle == "qmark" else "%s"] * len(names))
+    return (
+        f"INSERT INTO {table.name} ({', '.join(names)}) VALUES {', '.join([f'({marks})'] * rows)}"
+    )

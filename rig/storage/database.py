@@ -1,9 +1,10 @@
 """Opening a database: SQLite or PostgreSQL, migrated if it is older, untouched if it is newer."""
 
 import os
+import sqlite3
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any, Self
 
@@ -79,8 +80,7 @@ class Database:
             with self.engine.connect() as connection:
                 yield connection
         except SQLAlchemyError as error:
-            cause = str(getattr(error, "orig", None) or error).strip().splitlines()[0]
-            raise StorageError(f"{self.name}: {cause}") from error
+            raise self._failure(error) from error
 
     @contextmanager
     def writing(self) -> Iterator[Connection]:
@@ -89,6 +89,23 @@ class Database:
             if self.path:
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
             yield connection
+
+    @contextmanager
+    def writing_sqlite(self) -> Iterator[sqlite3.Connection]:
+        """As `writing`, on the driver's own connection."""
+        try:
+            with closing(self.engine.raw_connection()) as pooled:
+                connection = pooled.driver_connection
+                assert isinstance(connection, sqlite3.Connection)
+                with connection:
+                    connection.execute("BEGIN IMMEDIATE")
+                    yield connection
+        except (SQLAlchemyError, sqlite3.Error) as error:
+            raise self._failure(error) from error
+
+    def _failure(self, error: Exception) -> StorageError:
+        cause = str(getattr(error, "orig", None) or error).strip().splitlines()[0]
+        return StorageError(f"{self.name}: {cause}")
 
     def _configure(self, connection: Any, _: object) -> None:
         if self.path:

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, fields
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, Integer, Select, cast, func, select, tuple_
+from sqlalchemy import ColumnElement, Integer, Select, bindparam, cast, func, select, tuple_
 
 from analysis.verdicts import Check, Sense, Verdict
 from procedures.engine.logbook import Event, Kind, Row, Stamp
@@ -13,6 +13,14 @@ from rig.storage.database import Database
 
 _READING, _RESULT = schema.readings.c, schema.results.c
 _PAGE = 20_000
+# Built once, because a sampler's evaluation asks thousands of times.
+_ROWS = (
+    select(_READING.elapsed, _READING.utc, _READING.value, _READING.flags)
+    .where(_READING.run_id == bindparam("run"))
+    .where(_READING.step.in_(bindparam("steps", expanding=True)))
+    .where(_READING.channel.in_(bindparam("numbers", expanding=True)))
+    .order_by(_READING.step, _READING.seq)
+)
 
 
 class Channel(NamedTuple):
@@ -102,10 +110,9 @@ def _in_steps(query: Select[Any], run: int, steps: Sequence[int]) -> Select[Any]
 
 
 def rows(database: Database, run: int, steps: Sequence[int], numbers: Sequence[int]) -> list[Row]:
-    columns: Any = (_READING.elapsed, _READING.utc, _READING.value, _READING.flags)
-    query = _in_steps(select(*columns), run, steps).where(_READING.channel.in_(numbers))
+    keys = {"run": run, "steps": list(steps), "numbers": list(numbers)}
     with database.reading() as connection:
-        found = connection.execute(query.order_by(_READING.step, _READING.seq)).all()
+        found = connection.execute(_ROWS, keys).all()
     return [(elapsed, utc, value, flags) for elapsed, utc, value, flags in found]
 
 
