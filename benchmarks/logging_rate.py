@@ -1,0 +1,147 @@
+"""Logging eight channels, against bare sqlite3, QCoDeS or pymeasure's Worker.
+
+A row is one polling cycle of eight values. Both sides write to the same disk and take turns, so
+that they meet the same load. The median of the turns' ratios counts.
+
+    python benchmarks/logging_rate.py {sqlite3,qcodes,pymeasure}
+"""
+
+import argparse
+import importlib.util
+import io
+import sqlite3
+import statistics
+import sys
+import tempfile
+import threading
+import time
+from contextlib import closing, contextmanager, redirect_stdout
+from functools import partial
+from pathlib import Path
+from typing import ClassVar
+
+from new_run import new_logbook
+
+from instruments.readings import Reading
+from procedures.engine.logbook import Stamp
+from rig.running.runner import GATHER
+from rig.storage import runs
+from rig.storage.database import Database
+from rig.storage.verifying import verify
+
+TURNS = 15
+VALUES = {f"channel_{n}": 20.0 + n / 7 for n in range(8)}
+
+
+@contextmanager
+def airrig(folder, gather):
+    readings = [Reading(name, value, "V") for name, value in VALUES.items()]
+    with Database(folder / "airrig.db", create=True) as database:
+        log = new_logbook(database, gather=gather)
+
+        def write(rows):
+            for _ in range(rows):
+                log.add_readings(1, Stamp(time.monotonic(), time.time()), "role", readings)
+                log.commit()
+            log.flush()
+
+        yield write
+        assert runs.get(database, 1).readings and not verify(database, 1)[0].findings
+
+
+@contextmanager
+def bare_sqlite(folder):
+    with closing(sqlite3.connect(folder / "bare.db")) as bare:
+        bare.executescript(
+            "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;"
+            f"CREATE TABLE readings (utc, {', '.join(VALUES)})"
+        )
+        insert = f"INSERT INTO readings VALUES (?{', ?' * len(VALUES)})"
+
+        def write(rows):
+            for _ in range(rows):
+                bare.execute(insert, (time.time(), *VALUES.values()))
+                bare.commit()
+
+        yield write
+
+
+@contextmanager
+def qcodes_flushed(folder):
+    from qcodes import dataset
+
+    dataset.initialise_or_create_database_at(folder / "qcodes.db")
+    measurement = dataset.Measurement(dataset.load_or_create_experiment("benchmark", "none"))
+    measurement.register_custom_parameter("utc")
+    for name in VALUES:
+        measurement.register_custom_parameter(name, setpoints=["utc"])
+    with redirect_stdout(io.StringIO()), measurement.run() as saver:
+
+        def write(rows):
+            for _ in range(rows):
+                saver.add_result(("utc", time.time()), *VALUES.items())
+                saver.flush_data_to_database(block=True)
+
+        yield write
+
+
+@contextmanager
+def pymeasure_worker(folder):
+    from pymeasure.experiment import Procedure, Results, Worker
+
+    class Emitting(Procedure):
+        DATA_COLUMNS: ClassVar = ["utc", *VALUES]
+        rows = 0
+
+        def execute(self):
+            for _ in range(self.rows):
+                self.emit("results", {"utc": time.time(), **VALUES})
+
+    def write(rows):
+        procedure, path = Emitting(), folder / f"{time.monotonic_ns()}.csv"
+        procedure.rows = rows
+        worker = Worker(Results(procedure, str(path)))
+        worker.start()
+        threading.Thread.join(worker)  # its own join waits out a time-out
+        assert path.read_bytes().count(b"\n") > rows
+
+    yield write
+
+
+#: The baseline, the seconds between our commits, the rows of a turn, and the least ratio.
+PEERS = {
+    "sqlite3": (bare_sqlite, 0.0, 200, 0.7),
+    "qcodes": (qcodes_flushed, 0.0, 100, 5.0),
+    "pymeasure": (pymeasure_worker, GATHER, 5000, 1.5),
+}
+
+
+def microseconds(write, rows):
+    start = time.perf_counter()
+    write(rows)
+    return 1e6 * (time.perf_counter() - start) / rows
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("peer", choices=PEERS)
+    peer = parser.parse_args().peer
+    if not importlib.util.find_spec(peer):
+        return f"{peer} is not installed. It comes with the extra airrig[peers]."
+    baseline, gather, rows, target = PEERS[peer]
+    timed = partial(microseconds, rows=rows)
+    with (
+        tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder,
+        airrig(Path(folder), gather) as own,
+        baseline(Path(folder)) as other,
+    ):
+        turns = [(timed(own), timed(other)) for _ in range(TURNS)]
+    ours, theirs = map(statistics.median, zip(*turns, strict=True))
+    low, ratio, high = statistics.quantiles(other / own for own, other in turns)
+    print(f"A row of {len(VALUES)} values: airrig {ours:.0f} µs, {peer} {theirs:.0f} µs.")
+    print(f"{ratio:.2f} times its rate (quartiles {low:.2f}, {high:.2f}); the target is {target}.")
+    return ratio < target
+
+
+if __name__ == "__main__":
+    sys.exit(main())
