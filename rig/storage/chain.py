@@ -26,6 +26,8 @@ _COLUMNS = {
 
 
 def _encoded(table: Table, rows: Rows) -> bytes:
+    if not rows:
+        return b"[]"
     # Adding 0.0 makes a float of an integer and drops the sign of zero, as a database may.
     cells = [
         [
@@ -34,7 +36,7 @@ def _encoded(table: Table, rows: Rows) -> bytes:
         ]
         for row in rows
     ]
-    return json.dumps(cells, sort_keys=True).encode() if cells else b"[]"
+    return json.dumps(cells, sort_keys=True).encode()
 
 
 def opening(run: Mapping[str, Any]) -> str:

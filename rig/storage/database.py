@@ -2,14 +2,16 @@
 
 import os
 import sqlite3
+import threading
 import time
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Self
 
 from sqlalchemy import URL, Connection, create_engine, event, inspect, make_url, text
 from sqlalchemy.exc import ArgumentError, SQLAlchemyError
+from sqlalchemy.pool import PoolProxiedConnection
 
 from instruments.errors import InputError
 from rig.storage import schema
@@ -58,6 +60,8 @@ class Database:
             self.engine = create_engine(url, connect_args=options, pool_pre_ping=not self.path)
         except ImportError as error:
             raise InputError("PostgreSQL needs an extra: install airrig[postgres].") from error
+        self._kept: PoolProxiedConnection | None = None
+        self._kept_lock = threading.Lock()
         event.listen(self.engine, "connect", self._configure)
         try:
             self._bring_up_to_date()
@@ -72,6 +76,10 @@ class Database:
         self.close()
 
     def close(self) -> None:
+        with self._kept_lock:
+            kept, self._kept = self._kept, None
+        if kept:
+            kept.close()
         self.engine.dispose()
 
     @contextmanager
@@ -92,10 +100,11 @@ class Database:
 
     @contextmanager
     def writing_sqlite(self) -> Iterator[sqlite3.Connection]:
-        """As `writing`, on the driver's own connection."""
+        """As `writing`, on a connection of the driver's that is kept out of the pool."""
         try:
-            with closing(self.engine.raw_connection()) as pooled:
-                connection = pooled.driver_connection
+            with self._kept_lock:
+                self._kept = self._kept or self.engine.raw_connection()
+                connection = self._kept.driver_connection
                 assert isinstance(connection, sqlite3.Connection)
                 with connection:
                     connection.execute("BEGIN IMMEDIATE")
