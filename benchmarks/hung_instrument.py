@@ -18,7 +18,7 @@ from rig.running.live_simulator import live_simulator
 from rig.storage import records
 from rig.storage.database import Database
 
-SECONDS, HANGS_AT = 60, 5
+SECONDS, HANGS_AT = 60, 30
 HUNG, *SOUND = ROLES = [f"meter{n}" for n in range(32)]
 _METER = "{driver: alicat-meter, resource: 'TCPIP::%s.invalid::4001::SOCKET'}"
 

@@ -1,7 +1,7 @@
 """`show`, `export` and `report` on a zero-level test of the usual size, and on ten times that.
 
-The usual one has 15 days and about the readings that the starter bench gives in them. The other
-has 150 days. Both are written through the logbook, so the report verifies a whole chain.
+Two monitors give six channels a minute, for 15 days and for 150. Both runs are written through the
+logbook, so the report verifies a whole chain. Processor time counts, where the system tells it.
 """
 
 import sys
@@ -11,7 +11,7 @@ from pathlib import Path
 from commands import cost_of
 from new_run import new_logbook
 
-from instruments.readings import QUANTITIES, reading
+from instruments.readings import reading
 from procedures.engine.logbook import Event, Kind, Stamp
 from rig.files.starters import starters
 from rig.storage.database import Database
@@ -19,7 +19,8 @@ from tests.support.rehearsal import job_of
 
 DAY, START, USUAL_DAYS = 86_400, 1.8e9, 15
 MOST_TIME, MOST_MEMORY = 12, 1.1
-CHANNELS = ["concentration", "sample_flow", *[name for name in QUANTITIES if "temp" in name][:7]]
+CHANNELS = ["concentration", "sample_flow", "temperature"]
+CHANNELS += ["ambient_temperature", "sample_temperature", "inlet_temperature"]
 
 
 def write_run(database, days):
@@ -62,10 +63,10 @@ def main():
                 cost_of("-m", "rig", command, run, *options, "--db", db, exits=(0, 3))
                 for run in "12"
             )
-            ratio, memory = large.seconds / usual.seconds, large.megabytes / usual.megabytes
+            first, second = (cost.cpu_seconds or cost.seconds for cost in (usual, large))
+            ratio, memory = second / first, large.megabytes / usual.megabytes
             print(
-                f"{command}: {usual.seconds:.1f} s and {large.seconds:.1f} s, ratio {ratio:.1f} "
-                f"(CPU {usual.cpu_seconds:.1f} s and {large.cpu_seconds:.1f} s); "
+                f"{command}: {first:.1f} s and {second:.1f} s, ratio {ratio:.1f}; "
                 f"{usual.megabytes:.0f} MB and {large.megabytes:.0f} MB",
                 flush=True,
             )
