@@ -7,6 +7,7 @@ that they meet the same load. The median of the turns' ratios counts.
 """
 
 import argparse
+import cProfile
 import importlib.util
 import io
 import sqlite3
@@ -122,6 +123,14 @@ def microseconds(write, rows):
     return 1e6 * (time.perf_counter() - start) / rows
 
 
+def inside_sqlite(write, rows):
+    """The microseconds of a row that no tuning of our own code could save."""
+    with cProfile.Profile() as profile:
+        write(rows)
+    calls = [call for call in profile.getstats() if "of 'sqlite3." in str(call.code)]
+    return 1e6 * sum(call.inlinetime for call in calls) / rows
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("peer", choices=PEERS)
@@ -135,10 +144,11 @@ def main():
         airrig(Path(folder), gather) as own,
         baseline(Path(folder)) as other,
     ):
-        turns = [(timed(own), timed(other)) for _ in range(TURNS)]
-    ours, theirs = map(statistics.median, zip(*turns, strict=True))
-    low, ratio, high = statistics.quantiles(other / own for own, other in turns)
+        turns = [(timed(own), timed(other), inside_sqlite(own, rows)) for _ in range(TURNS)]
+    ours, theirs, floor = map(statistics.median, zip(*turns, strict=True))
+    low, ratio, high = statistics.quantiles(other / own for own, other, _ in turns)
     print(f"A row of {len(VALUES)} values: airrig {ours:.0f} µs, {peer} {theirs:.0f} µs.")
+    print(f"Profiled, airrig spends {floor:.0f} µs of a row inside SQLite.")
     print(f"{ratio:.2f} times its rate (quartiles {low:.2f}, {high:.2f}); the target is {target}.")
     return ratio < target
 
