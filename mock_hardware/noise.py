@@ -13,11 +13,12 @@ _pack = struct.Struct("<qq").pack
 
 class Noise:
     def __init__(self, seed: int, source: str) -> None:
-        self._prefix = f"{seed} {source}".encode()
+        self._begun = blake2b(f"{seed} {source}".encode(), digest_size=6)
 
     def uniform(self, seconds: float, stream: int = 0) -> float:
         """Between 0 and 1, both excluded. Streams are independent of each other."""
-        digest = blake2b(self._prefix + _pack(round(seconds * 1000), stream), digest_size=6)
+        digest = self._begun.copy()
+        digest.update(_pack(round(seconds * 1000), stream))
         return (int.from_bytes(digest.digest()) + 0.5) / 2**48
 
     def normal(self, seconds: float, stream: int = 0) -> float:

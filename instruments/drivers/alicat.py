@@ -55,6 +55,7 @@ _UNITS = {
     "CCM": "ml/min",
     "SCCM": "ml/min",
 }
+_LETTER = re.compile("[A-Za-z]")
 _HARMLESS = {"LCK"}  # locked keys say nothing about the measurement
 
 
@@ -148,7 +149,7 @@ class AlicatMeter(WireDriver, FlowMeter):
         if not self._columns:
             self.identify()
         fields = self._fields(command)
-        if len(fields) <= self._width or not re.search("[A-Za-z]", fields[self._width]):
+        if len(fields) <= self._width or not _LETTER.search(fields[self._width]):
             raise ReplyError(f"the data frame does not fit its layout: {' '.join(fields)!r}")
         values = {
             name: number(fields[position]) * gain + offset
