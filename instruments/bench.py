@@ -40,7 +40,7 @@ class Bench:
 
     def __init__(self, file: BenchFile, peers: Mapping[str, Peer] | None = None) -> None:
         self.file = file
-        self._peers = peers or {}
+        self.peers = peers or {}
         lines = [spec.line for spec in file.roles.values()]
         self._lines = {line: Line(is_shared=lines.count(line) > 1) for line in lines}
         self.roles = {name: self._role(spec) for name, spec in file.roles.items()}
@@ -91,7 +91,7 @@ class Bench:
         if issubclass(spec.driver, WireDriver):
             keys = self.file.keys
             link = Link(spec.options.address(keys.visa_library), line=self._lines[spec.line])
-            link.peer = self._peers.get(spec.name)
+            link.peer = self.peers.get(spec.name)
             path = Path(keys.trace_folder, f"{spec.name}.jsonl") if keys.trace_folder else None
             # A rehearsal has moved the resource, from which the Modbus framing would be guessed.
             in_use = spec.options.model_dump(include={"resource", "modbus"})
