@@ -58,7 +58,9 @@ def staged(
             laboratory.world.restore(snapshot)
             clock.start_utc = snapshot["start_utc"]
             clock.seconds = snapshot["time"] + REHEARSAL_DOWNTIME
+        peers = laboratory.serve_in_turn()
         stack.enter_context(laboratory)
-        bench = stack.enter_context(Bench(simulation.rehearsal_bench(file, scenario, laboratory)))
+        moved = simulation.rehearsal_bench(file, scenario, laboratory)
+        bench = stack.enter_context(Bench(moved, peers))
         address = simulation.loopback(laboratory.ports[HANDS])
         yield Stage(bench, clock, address, scenario.answers_prompts, laboratory)

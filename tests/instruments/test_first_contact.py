@@ -215,7 +215,8 @@ def test_a_trace_file_is_bounded_and_each_half_replays_alone(tmp_path):
     with live(example) as it:
         keys = example.roles[example.role] | {"resource": it.role.spec.resource, "quiet": "0.2 s"}
         file = {"trace_folder": str(tmp_path), "trace_size": "20 kB", "roles": {"meter": keys}}
-        with Bench(bench_of(json.dumps(file))) as traced:
+        peers = {"meter": it.bench.peers[example.role]}
+        with Bench(bench_of(json.dumps(file)), peers) as traced:
             for _ in range(200):
                 traced.roles["meter"].measure()
     files = sorted(tmp_path.iterdir())

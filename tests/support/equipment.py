@@ -109,7 +109,8 @@ def live(example, scenario="", **more):
         if bound:
             resource = stage.bench.file.roles[example.role].resource
             keys = roles[example.role] | {"resource": resource}
-            with type(stage.bench)(bench_of(json.dumps({"roles": {example.role: keys}}))) as bench:
+            alone = bench_of(json.dumps({"roles": {example.role: keys}}))
+            with type(stage.bench)(alone, stage.bench.peers) as bench:
                 stage.bench.roles[example.role] = bench.roles[example.role]
                 yield Live(stage, example.role)
         else:
