@@ -1,7 +1,6 @@
 """What one test recorded. Every verdict is a pure function of this."""
 
 from collections.abc import Collection, Iterator, Sequence
-from datetime import UTC, datetime
 
 import numpy as np
 
@@ -9,6 +8,7 @@ from analysis.conditions import first_breach
 from analysis.samples import Samples
 from analysis.verdicts import Check, Verdict
 from instruments.config.bench_file import BenchFile
+from instruments.config.units import when
 from procedures.engine.logbook import Readable
 from procedures.engine.progress import Attempt, Outcome, Progress
 from procedures.engine.readback import valid_samples
@@ -16,10 +16,6 @@ from procedures.steps.base import Band, Step
 from procedures.steps.measuring import Measure
 
 Objection = tuple[Verdict, str]
-
-
-def _when(utc: float) -> str:
-    return f"{datetime.fromtimestamp(utc, UTC):%Y-%m-%d %H:%M:%S} UTC"
 
 
 class Record:
@@ -88,7 +84,7 @@ class Record:
             if attempt.test != self._test or not attempt.finished or attempt.name in ignoring:
                 continue
             assert attempt.end is not None
-            where = f"'{attempt.name}', {_when(attempt.end.utc)}: {attempt.text}"
+            where = f"'{attempt.name}', {when(attempt.end.utc)}: {attempt.text}"
             is_measure = isinstance(self.steps.get(attempt.name), Measure)
             if attempt.outcome is Outcome.TIMED_OUT:
                 yield Verdict.INVALID, where
@@ -115,7 +111,7 @@ class Record:
         if breach := first_breach(samples, band.low, band.high, shift):
             complaint = band.complaint(breach.value, breach.low, breach.high)
             count = f"{breach.count} of {len(samples)} readings"
-            return Verdict.INVALID, f"'{step.name}', {_when(breach.utc)}: {complaint} ({count})"
+            return Verdict.INVALID, f"'{step.name}', {when(breach.utc)}: {complaint} ({count})"
         if samples.mean() is None:
             lacking = f"{band.role}.{band.channel} has {samples.coverage:.0%} of its readings"
             return Verdict.INCOMPLETE, f"'{step.name}': {lacking}"

@@ -2,6 +2,7 @@
 
 import math
 import re
+from datetime import UTC, datetime
 from functools import cache, partial
 from typing import Annotated
 
@@ -41,6 +42,10 @@ def duration(seconds: float) -> str:
             return f"{whole} {large}" + (f" {rest} {small}" if rest else "")
     minutes, rest = divmod(round(seconds), 60)
     return f"{minutes} min" + (f" {rest} s" if rest else "")
+
+
+def when(utc: float | None) -> str:
+    return "" if utc is None else f"{datetime.fromtimestamp(utc, UTC):%Y-%m-%d %H:%M:%S} UTC"
 
 
 def _pint_name(unit: str) -> str:

@@ -1,12 +1,12 @@
 """Runs and checks as people and scripts see them, the same in the terminal and in reports."""
 
 from collections.abc import Iterable, Sequence
-from datetime import UTC, datetime
 from typing import Any
 
 from analysis.rounding import beside_limit, rounded, significant
 from analysis.verdicts import Check
 from instruments.config.units import amount, duration, shown
+from instruments.config.units import when as when
 from procedures.engine.logbook import Event, Kind
 from procedures.engine.prompts import Prompt
 from rig.plain import iso, plain
@@ -24,10 +24,6 @@ CHECK_HEADER = (
     *("Clause", "Device", "Quantity", "Value", "U (k=2)"),
     *("Limit", "Margin", "Verdict", "Remark"),
 )
-
-
-def when(utc: float | None) -> str:
-    return "" if utc is None else f"{datetime.fromtimestamp(utc, UTC):%Y-%m-%d %H:%M:%S} UTC"
 
 
 def run_document(run: Run, results: Iterable[Result] | None = None) -> dict[str, Any]:
