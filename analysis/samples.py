@@ -1,5 +1,6 @@
 """The valid readings of one channel over one period."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -27,6 +28,15 @@ class Samples:
         array = np.asarray(values, dtype=float)
         seconds = interval * np.arange(1.0, len(array) + 1)
         return cls(seconds, seconds, array, len(array) if expected is None else expected)
+
+    @classmethod
+    def joined(cls, parts: Sequence["Samples"]) -> Self:
+        """Of parts on one time axis, in its order."""
+        seconds, utc, values = (
+            np.concatenate([np.empty(0), *(getattr(part, name) for part in parts)])
+            for name in ("seconds", "utc", "values")
+        )
+        return cls(seconds, utc, values, len(values))
 
     def __len__(self) -> int:
         return len(self.values)

@@ -1,10 +1,12 @@
 """The four verdicts, limits as data, and the check that joins a value to its limit."""
 
 import math
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict, dataclass, field, replace
 from enum import StrEnum
 from typing import Self
+
+from analysis.evidence import Evidence, State
 
 #: Forgives the last bit of a float, so that a value exactly at its limit is treated as such.
 DUST = 1e-9
@@ -13,6 +15,8 @@ DUST = 1e-9
 COVERAGE = 2.0
 #: The key in a check's details of its standard uncertainties, by source.
 BUDGET = "standard_uncertainties"
+#: The key in a check's details of its evidence, which is stored and sealed with them.
+EVIDENCE = "evidence"
 
 
 class Verdict(StrEnum):
@@ -76,6 +80,21 @@ class Check:
     def budget(self) -> Mapping[str, float | None]:
         found = self.details.get(BUDGET)
         return found if isinstance(found, Mapping) else {}
+
+    @property
+    def evidence(self) -> list[Evidence]:
+        found = self.details.get(EVIDENCE)
+        items = found if isinstance(found, list) else []
+        return [Evidence(item["what"], State(item["state"]), item["by"]) for item in items]
+
+    def with_evidence(self, evidence: Sequence[Evidence]) -> Self:
+        """With further evidence. Whatever is contradicted makes it invalid, and never a fail."""
+        items = [asdict(item) for item in (*self.evidence, *evidence)]
+        check = replace(self, details={**self.details, EVIDENCE: items})
+        for item in evidence:
+            if item.state is State.CONTRADICTED:
+                check = check.overruled(Verdict.INVALID, item.by * (item.by not in check.reason))
+        return check
 
     def with_term(self, source: str, u: float | None) -> Self:
         """With one more independent standard uncertainty. None is one that is not known."""

@@ -51,6 +51,7 @@ QUANTITIES = {
     "filter_pressure_drop": Quantity("pressure drop over the filter", "hPa"),
     "ambient_temperature": Quantity("ambient temperature", "degC"),
     "ambient_pressure": Quantity("ambient pressure", "hPa"),
+    "ambient_humidity": Quantity("ambient humidity", "%"),
     "sample_temperature": Quantity("temperature in the measuring section", "degC"),
     "sample_humidity": Quantity("sample humidity", "%"),
     "inlet_temperature": Quantity("inlet temperature", "degC"),

@@ -3,10 +3,12 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, ClassVar
 
 from pymeasure.experiment import Procedure
 
+from analysis.evidence import Evidence, State
 from analysis.verdicts import Check
 from instruments.capabilities import Capability
 from instruments.config.bench_file import BenchFile
@@ -17,10 +19,19 @@ from procedures.engine.conductor import Conductor
 from procedures.engine.logbook import Event, Kind, Readable, Stamp
 from procedures.engine.progress import Progress
 from procedures.engine.prompts import Command, Order
+from procedures.engine.recorder import Channel
 from procedures.engine.signals import Interrupted
 from procedures.engine.station import Station
+from procedures.evidence.lasting import from_other_tests
+from procedures.evidence.premise import Premise
+from procedures.evidence.review import Review
+from procedures.evidence.sensors import alive, measured_channels
 from procedures.record import Record
 from procedures.steps.base import Step
+
+_UNDECLARED = Evidence(
+    "the test took place as described", State.UNCHECKED, "the procedure declares no evidence"
+)
 
 
 class ParameterError(ValueError):
@@ -57,6 +68,8 @@ class BenchProcedure(Procedure, ABC):
         super().__init__()
         self._station = where if isinstance(where, Station) else None
         self._bench = where.bench.file if isinstance(where, Station) else where
+        #: The procedures of its sequence, in the order of their tests. Empty if it runs alone.
+        self.programme: Sequence[BenchProcedure] = ()
         self._test = 0
         self._saved: list[tuple[list[Any], Any]] = []
         for key, value in parameters.items():
@@ -90,6 +103,38 @@ class BenchProcedure(Procedure, ABC):
     def judge(self, record: Record) -> list[Check]:
         """Every check of the test, also those for which there is no data."""
 
+    def premises(self) -> list[Premise]:
+        """What must have been true for its checks to mean anything, and what can show it."""
+        return []
+
+    def sensor_premises(self) -> list[Premise]:
+        """Every procedure has these: no channel that it measures was stuck."""
+        by_role: dict[str, dict[str, list[str]]] = {}
+        for (role, channel), names in measured_channels(self.steps()).items():
+            if not self.bench.roles[role].is_manual and not self.may_stand_still(role, channel):
+                by_role.setdefault(role, {})[channel] = names
+        return [alive(role, used, self.device_of(role)) for role, used in by_role.items()]
+
+    def may_stand_still(self, role: str, channel: str) -> bool:
+        """Whether a standstill is what the test looks for, or one of its `premises` judges it."""
+        return False
+
+    def device_of(self, role: str) -> str | None:
+        """The device whose checks alone rest on this role. None is every one."""
+        return None
+
+    def second_sensors(self) -> list[tuple[Channel, Channel]]:
+        """Pairs of channels that measure the same thing. An interlock on either heeds both."""
+        return []
+
+    def shortfalls(self) -> list[str]:
+        """Why the test cannot end in a pass as it is set up, each with the mend."""
+        return []
+
+    def connection_test(self) -> "BenchProcedure | None":
+        """A short test that tries each stimulus which this one uses."""
+        return None
+
     def check_consistency(self) -> None:
         """Raise ParameterError if the parameters contradict each other or the bench."""
 
@@ -117,13 +162,30 @@ class BenchProcedure(Procedure, ABC):
     def carry_out(self, station: Station, test: int) -> None:
         """Run, or go on with, this procedure as test number `test` of a run."""
         station.acquisition.use([*(n.role for n in self.needs()), *self.bench.valves.values()])
-        Conductor(station, test, self.steps()).run()
+        station.pair_sensors(self.second_sensors())
+        whole = station.recorder.log, station.progress, test
+        review = Review(station, self.recorded(*whole), partial(self.evaluate, *whole))
+        Conductor(station, test, self.steps(), review).run()
 
     def recorded(self, log: Readable, progress: Progress, test: int) -> Record:
+        record = self.new_record(log, progress, test)
+        record.premises = [*self.premises(), *self.sensor_premises()]
+        others = [partial(p.recorded, log, progress, n) for n, p in enumerate(self.programme, 1)]
+        record.elsewhere = partial(from_other_tests, others, progress, test)
+        return record
+
+    def new_record(self, log: Readable, progress: Progress, test: int) -> Record:
         return Record(log, progress, test, self.bench, self.steps())
 
+    def shares_premises_with(self, other: "BenchProcedure") -> bool:
+        """Whether what either test finds can change the other's results."""
+        ours, theirs = ({p.what for p in one.premises() if p.lasting} for one in (self, other))
+        return bool(ours & theirs)
+
     def evaluate(self, log: Readable, progress: Progress, test: int) -> list[Check]:
-        return self.judge(self.recorded(log, progress, test))
+        record = self.recorded(log, progress, test)
+        undeclared = [] if self.premises() else [_UNDECLARED]
+        return [record.with_evidence(c).with_evidence(undeclared) for c in self.judge(record)]
 
     def startup(self) -> None:
         self.check_parameters()

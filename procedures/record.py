@@ -1,21 +1,27 @@
 """What one test recorded. Every verdict is a pure function of this."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from analysis.conditions import first_breach
+from analysis.evidence import Evidence, State
 from analysis.samples import Samples
 from analysis.verdicts import Check, Verdict
 from instruments.config.bench_file import BenchFile
-from instruments.config.units import when
+from instruments.config.units import amount, when
 from procedures.engine.logbook import Readable
-from procedures.engine.progress import Attempt, Outcome, Progress
+from procedures.engine.progress import Attempt, Doubt, Outcome, Progress
 from procedures.engine.readback import valid_samples
+from procedures.evidence.premise import IN_DOUBT, Finding, Premise, contradicted, unchecked
 from procedures.steps.base import Band, Step
 from procedures.steps.measuring import Measure
 
 Objection = tuple[Verdict, str]
+
+#: The premise of every step that has conditions.
+CONDITIONS = "the test conditions were held"
 
 
 class Record:
@@ -26,29 +32,34 @@ class Record:
     ) -> None:
         self._log = log
         self.progress = progress
-        self._test = test
-        self._bench = bench
+        self.test = test
+        self.bench = bench
         self.steps = {step.name: step for step in steps}
+        self.premises: Sequence[Premise] = ()
+        #: What the run's other tests make of a lasting premise that this one could not check.
+        self.elsewhere: Callable[[Premise], Finding | None] = lambda _: None
         self._objections: dict[tuple[str, Band], Objection | None] = {}
+        self._findings: dict[Premise, Finding] = {}
+        self._readings: dict[tuple[object, ...], Samples] = {}
 
     def attempt(self, name: str) -> Attempt | None:
         """The attempt that finished the step."""
-        attempt = self.progress.finished(self._test, name)
+        attempt = self.progress.finished(self.test, name)
         return attempt if attempt and attempt.outcome is not Outcome.SKIPPED else None
 
     def began(self, name: str) -> float | None:
         """The elapsed time at which the window of a finished step began."""
-        attempt = self.progress.finished(self._test, name)
+        attempt = self.progress.finished(self.test, name)
         return attempt.origin if attempt else None
 
     def samples(self, name: str, role: str, channel: str) -> Samples:
         step = self.steps[name]
-        attempts = self.progress.live(self._test, name) if self.attempt(name) else []
+        attempts = self.progress.live(self.test, name) if self.attempt(name) else []
         if not isinstance(step, Measure):
             return valid_samples(self._log, self.progress, attempts, (role, channel))
-        if self._bench.roles[role].is_manual:
+        if self.bench.roles[role].is_manual:
             attempts = attempts[-1:]  # after a gap its value was asked for anew
-        interval = step.interval(self._bench, role)
+        interval = step.interval(self.bench, role)
         window = step.duration + interval / 2
         samples = valid_samples(
             self._log,
@@ -56,10 +67,10 @@ class Record:
             attempts,
             (role, channel),
             step.accepts,
-            None if self._bench.roles[role].is_manual else window,
-            step.expected_count(self._bench, role, channel),
+            None if self.bench.roles[role].is_manual else window,
+            step.expected_count(self.bench, role, channel),
         )
-        if averaging := step.averaging(self._bench, role, channel):
+        if averaging := step.averaging(self.bench, role, channel):
             return samples.only(averaging.independent(samples.seconds.tolist(), interval))
         return samples
 
@@ -67,12 +78,79 @@ class Record:
         """None if the step has too few valid readings of the channel."""
         return self.samples(name, role, channel).mean()
 
+    def readings(
+        self, name: str, role: str, channel: str, accepts: Collection[str] | None = None
+    ) -> Samples:
+        """For a witness: all that came in during a step or a probe, even an unfinished one.
+
+        Their `seconds` are the run's elapsed time. The flags accepted are those of the step.
+        """
+        return self.readings_of(self.progress.live(self.test, name), role, channel, accepts)
+
+    def readings_of(
+        self,
+        attempts: Sequence[Attempt],
+        role: str,
+        channel: str,
+        accepts: Collection[str] | None = None,
+    ) -> Samples:
+        if not attempts:
+            return Samples.of([])
+        if accepts is None:
+            accepts = getattr(self.steps.get(attempts[0].name), "accepts", ())
+        state = [(attempt.number, attempt.end) for attempt in attempts]
+        key = (*state, role, channel, *accepts, len(self.progress.exclusions))
+        if key not in self._readings:
+            found = valid_samples(self._log, self.progress, attempts, (role, channel), accepts)
+            origin = attempts[-1].detail.get("origin", attempts[-1].origin)
+            self._readings[key] = replace(found, seconds=found.seconds + origin)
+        return self._readings[key]
+
+    def whole(self, role: str, channel: str) -> tuple[Samples, list[str]]:
+        """A channel's `readings` through all the test's steps, and the step of each."""
+        parts = {
+            name: self.readings(name, role, channel)
+            for name, step in self.steps.items()
+            if step.expected
+        }
+        names = [name for name, part in parts.items() for _ in range(len(part))]
+        return Samples.joined(list(parts.values())), names
+
+    def finding(self, premise: Premise) -> Finding:
+        """What its witness finds, unless a person has looked or another test knows better."""
+        if premise not in self._findings:
+            found = self.own_finding(premise)
+            if found.state is State.UNCHECKED and premise.lasting:
+                found = self.elsewhere(premise) or found
+            self._findings[premise] = found
+        return self._findings[premise]
+
+    def own_finding(self, premise: Premise) -> Finding:
+        found = premise.witness(self)
+        doubt = self.progress.doubts.get((self.test, premise.what), {})
+        if found.state is State.CONTRADICTED and doubt.get("outcome") == Doubt.DISMISSED:
+            return Finding(State.CONFIRMED, f"{doubt['who']}, who looked because {found.by}")
+        return found
+
+    def breach(self) -> Finding:
+        """While the test runs: the first condition that was seen to be broken."""
+        for attempt in self._counted(()):
+            if attempt.outcome is Outcome.TIMED_OUT:
+                return contradicted(attempt.text, attempt.name)
+            step = self.steps.get(attempt.name)
+            is_seen = any(each.is_breached for each in self.progress.live(self.test, attempt.name))
+            for band in step.conditions if isinstance(step, Measure) and is_seen else ():
+                assert isinstance(step, Measure)
+                if (found := self._on_band(step, band)) and found[0] is Verdict.INVALID:
+                    return contradicted(found[1], attempt.name)
+        return unchecked("none has been broken so far")
+
     def is_watched(self, name: str, device: str) -> bool:
         """Whether enough was recorded of a step's conditions to say that they held or not."""
         return all(verdict is Verdict.INVALID for verdict, _ in self._on_conditions(name, device))
 
     def qualify(self, check: Check, ignoring: Collection[str] = ()) -> Check:
-        """Overrule a check if the test was not carried out as it must be."""
+        """Overrule a check if the test was not carried out as it must be, and add its evidence."""
         first: dict[Verdict, str] = {}
         for verdict, reason in self._on_conduct(check.device, ignoring):
             first.setdefault(verdict, reason)
@@ -82,12 +160,52 @@ class Record:
                 if verdict is Verdict.PASS
                 else check.overruled(verdict, reason)
             )
+        check = self._if_settled(check, ignoring)
+        return self.with_evidence(check.with_evidence(self._conditions(check, ignoring, first)))
+
+    def with_evidence(self, check: Check) -> Check:
+        """With what was found of each premise that it rests on, and does not have yet."""
+        known = {item.what for item in check.evidence}
+        premises = [p for p in self.premises if p.concerns(check) and p.what not in known]
+        found = zip(premises, map(self.finding, premises), strict=True)
+        return check.with_evidence([Evidence(p.what, f.state, f.by) for p, f in found])
+
+    def _conditions(
+        self, check: Check, ignoring: Collection[str], objections: dict[Verdict, str]
+    ) -> list[Evidence]:
+        if Verdict.INVALID in objections:
+            return [Evidence(CONDITIONS, State.CONTRADICTED, objections[Verdict.INVALID])]
+        steps = (self.steps.get(attempt.name) for attempt in self._counted(ignoring))
+        bands = (band for step in steps if isinstance(step, Measure) for band in step.conditions)
+        roles = dict.fromkeys(band.role for band in bands if band.device in (None, check.device))
+        if not roles:
+            return []
+        if Verdict.INCOMPLETE in objections:
+            return [Evidence(CONDITIONS, State.UNCHECKED, objections[Verdict.INCOMPLETE])]
+        is_typed = any(self.bench.roles[role].is_manual for role in roles)
+        state = State.CONFIRMED if is_typed else State.MEASURED
+        return [Evidence(CONDITIONS, state, f"the readings of {', '.join(roles)}")]
+
+    def _if_settled(self, check: Check, ignoring: Collection[str]) -> Check:
+        """No verdict stands that the change still to come could turn."""
+        for attempt in self._counted(ignoring):
+            change = attempt.detail.get("to_come", {}).get(check.device, {}).get(check.unit)
+            if change and check.margin is not None and change > abs(check.margin):
+                left = amount(float(f"{change:.2g}"), check.unit)
+                reason = f"'{attempt.name}': {left} of change was still to come. Raise settle_limit"
+                return check.overruled(Verdict.INCOMPLETE, reason)
         return check
 
-    def _on_conduct(self, device: str, ignoring: Collection[str]) -> Iterator[Objection]:
+    def _counted(self, ignoring: Collection[str]) -> Iterator[Attempt]:
+        """The finished attempts that a result can depend on."""
         for attempt in self.progress.attempts:
-            if attempt.test != self._test or not attempt.finished or attempt.name in ignoring:
-                continue
+            if attempt.test == self.test and attempt.finished and attempt.name not in ignoring:
+                step = self.steps.get(attempt.name)
+                if not (step.is_evidence if step else attempt.name.startswith(IN_DOUBT)):
+                    yield attempt
+
+    def _on_conduct(self, device: str, ignoring: Collection[str]) -> Iterator[Objection]:
+        for attempt in self._counted(ignoring):
             assert attempt.end is not None
             where = f"'{attempt.name}', {when(attempt.end.utc)}: {attempt.text}"
             is_measure = isinstance(self.steps.get(attempt.name), Measure)
@@ -97,7 +215,7 @@ class Record:
                 yield Verdict.INCOMPLETE if is_measure else Verdict.INVALID, where
             elif attempt.outcome is Outcome.UNSTEADY and device in attempt.detail["roles"]:
                 yield Verdict.PASS, where
-            elif is_measure:
+            if is_measure and attempt.outcome is not Outcome.SKIPPED:
                 yield from self._on_conditions(attempt.name, device)
 
     def _on_conditions(self, name: str, device: str) -> Iterator[Objection]:

@@ -13,7 +13,7 @@ from instruments.config.hours import WorkingHours
 from instruments.config.interlock import Interlock, InterlockKeys, read_interlock
 from instruments.config.role_spec import RoleSpec, read_role
 from instruments.config.source import Section, Source
-from instruments.config.units import Seconds, in_unit
+from instruments.config.units import Seconds, SecondsOrZero, in_unit
 from instruments.errors import unknown
 from instruments.fittings import FITTINGS
 
@@ -44,6 +44,8 @@ class BenchKeys(Section):
     patience: Seconds = 3600.0
     #: How often an unanswered prompt is notified again.
     remind_every: Seconds = 3600.0
+    #: How long a test whose evidence is contradicted is held for a person.
+    wait_for_repair: SecondsOrZero = 3600.0
     #: Where every byte of every role is recorded, and the most that is kept of each role.
     trace_folder: str = ""
     trace_size: Annotated[float, in_unit("MB"), Field(ge=0.01)] = 20.0

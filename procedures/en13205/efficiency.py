@@ -119,7 +119,7 @@ class EfficiencyTest(BenchProcedure):
         """The steps whose skipping only loses data, which a requirement then counts."""
         return {run.name for run in self.runs()}
 
-    def recorded(self, log: Readable, progress: Progress, test: int) -> Record:
+    def new_record(self, log: Readable, progress: Progress, test: int) -> Record:
         record = EfficiencyRecord(log, progress, test, self.bench, self.steps())
         record.chamber = chamber_checks(self.bench, self.generator, log, progress, test)
         return record

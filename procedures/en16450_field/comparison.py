@@ -42,7 +42,7 @@ class FieldRecord(Record):
     """Availability counts flagged readings and unfinished days too."""
 
     def attempts(self, prefix: str) -> list[Attempt]:
-        ours = (a for a in self.progress.attempts if a.test == self._test and not a.superseded)
+        ours = (a for a in self.progress.attempts if a.test == self.test and not a.superseded)
         return [attempt for attempt in ours if attempt.name.startswith(prefix)]
 
     def rows(self, attempts: list[Attempt], monitor: str) -> list[Row]:
@@ -83,7 +83,7 @@ class FieldComparison(BenchProcedure):
     def judge(self, record: Record) -> list[Check]:
         return [check for monitor in self.monitors for check in self._checks_of(record, monitor)]
 
-    def recorded(self, log: Readable, progress: Progress, test: int) -> Record:
+    def new_record(self, log: Readable, progress: Progress, test: int) -> Record:
         return FieldRecord(log, progress, test, self.bench, self.steps())
 
     def series(self, record: Record, monitor: str) -> Series:

@@ -10,15 +10,22 @@ from procedures.engine.logbook import Kind
 from procedures.engine.progress import Outcome
 from procedures.engine.signals import Gap, Interrupted, Skip, SkipTest
 from procedures.engine.station import Station
+from procedures.evidence.review import Review
 from procedures.steps.base import Ended, Step
 from procedures.steps.recovering import Hold, Restore, StandDown
+from procedures.steps.setting import Arrange
 
 #: How often instrument faults may break one step before the run stops for a person.
 MOST_GAPS = 10
 
 
 class Conductor:
-    def __init__(self, station: Station, test: int, steps: Sequence[Step]) -> None:
+    def __init__(
+        self, station: Station, test: int, steps: Sequence[Step], review: Review | None = None
+    ) -> None:
+        self._review = review
+        #: The number of the attempt after which the evidence was last judged.
+        self._reviewed = 0
         self._station = station
         self._progress = station.progress
         self._test = test
@@ -35,16 +42,65 @@ class Conductor:
     def run(self) -> None:
         """Carry on from wherever the test stands. Raises `Stop` if the run must end."""
         index, skipped = self.position(), self._progress.tests_skipped
-        while index < len(self._steps) and self._test not in skipped:
+        while self._test not in skipped:
             try:
-                index = self._advance(index)
+                if (target := self._weigh_evidence(index)) is not None:
+                    index = target
+                elif index == len(self._steps) or self._test in skipped:
+                    break
+                else:
+                    index = self._advance(index)
             except Skip:
                 index = self.position()
             except Gap as gap:
-                self._note_gap(self._names[index], str(gap))
+                self._note_gap(self._names[min(index, len(self._names) - 1)], str(gap))
                 index = self.position()
         if self._test in skipped:
             self._close()
+
+    def _weigh_evidence(self, index: int) -> int | None:
+        """Of the last finished step, once. Returns where to go on if a person mended the bench."""
+        earlier = (self._progress.finished(self._test, n) for n in reversed(self._names[:index]))
+        attempt, is_last = next(filter(None, earlier), None), index == len(self._steps)
+        if not self._review or not attempt or (attempt.number == self._reviewed and not is_last):
+            return None
+        name = attempt.name
+        self._hold_if_due(name)
+        if self._progress.disturbed_since is not None:
+            self._station.acquisition.disturbance = ""  # it is on record, and is restored next
+        spoilt = self._review.after(name, is_last, self._unless_skipped)
+        self._reviewed = attempt.number
+        if not spoilt:
+            return None
+        return self._repeat(min(self._names.index(x) if x in self._names else 0 for x in spoilt))
+
+    def _unless_skipped(self, step: Step) -> Ended | None:
+        try:
+            return self._attempt(step)
+        except SkipTest:
+            raise
+        except Skip:
+            return None
+
+    def _repeat(self, index: int) -> int:
+        """Go back to a spoilt step, or to where what it needs was fitted, and settle there."""
+        progress, steps = self._progress, self._steps
+        index = self._names.index(steps[index].back_to or steps[index].name)
+        then = progress.finished(self._test, steps[index].name)
+        if then and then.fitted != progress.fitted:
+            index = max((n for n in range(index + 1) if isinstance(steps[n], Arrange)), default=0)
+        first = min(a for n in self._names[index:] for a in self._numbers(n))
+        later = [a.number for a in progress.attempts[first - 1 :] if not a.superseded]
+        is_cold = progress.attempts[first - 1].setpoints != progress.setpoints
+        self._station.note(
+            Kind.GAP, "the bench was mended", since=self._station.now(), cold=is_cold
+        )
+        text = f"starting over from '{self._names[index]}' after a repair"
+        self._station.note(Kind.SUPERSEDED, text, steps=later)
+        return index
+
+    def _numbers(self, name: str) -> list[int]:
+        return [attempt.number for attempt in self._progress.live(self._test, name)]
 
     def _close(self) -> None:
         """End a skipped test. Recovering from a gap is left to the next one."""
@@ -98,24 +154,15 @@ class Conductor:
             target = self._start_over(index, "a gap")
         self._attempt(Restore("after the gap: restore the set-points", went_back=target < index))
         if recovery := self._steps[target].recovery:
-            try:
-                lasted = math.inf if self._progress.starts_cold else self._station.now() - since
-                self._attempt(recovery.after_gap(lasted))
-            except SkipTest:
-                raise
-            except Skip:
-                pass  # it is on record, and makes the test invalid
+            lasted = math.inf if self._progress.starts_cold else self._station.now() - since
+            self._unless_skipped(recovery.after_gap(lasted))  # a skip makes the test invalid
         self._station.note(Kind.SETTLED, "the bench is back as it was set")
         return target
 
     def _start_over(self, index: int, reason: str) -> int:
         """Supersede the attempts that no longer count, and return where to go on."""
         target = self._names.index(self._steps[index].back_to or self._names[index])
-        numbers = [
-            attempt.number
-            for name in self._names[target : index + 1]
-            for attempt in self._progress.live(self._test, name)
-        ]
+        numbers = [n for name in self._names[target : index + 1] for n in self._numbers(name)]
         if numbers:
             text = f"starting over from '{self._names[target]}' after {reason}"
             self._station.note(Kind.SUPERSEDED, text, steps=numbers)

@@ -31,6 +31,8 @@ class Kind(StrEnum):
     FAULT = "fault"
     RECOVERED = "recovered"
     CONDITION = "condition"
+    DOUBT = "doubt"
+    SHORTFALL = "shortfall"
     INTERLOCK = "interlock"
     GAP = "gap"
     SETTLED = "settled"

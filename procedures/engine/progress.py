@@ -24,6 +24,16 @@ class Outcome(StrEnum):
     GAP = "gap"  # cut short; another attempt follows
 
 
+class Doubt(StrEnum):
+    """What became of a premise that was contradicted while its test ran."""
+
+    RAISED = "raised"
+    MENDED = "mended"  # the spoilt steps are repeated
+    DISMISSED = "dismissed"  # a person saw that the bench is right
+    LEFT = "left"  # the test goes on for what does not rest on it
+    GIVEN_UP = "given up"  # the test is ended
+
+
 @dataclass
 class Attempt:
     """One go at one step. `origin` is where its window began, which may be in an earlier go."""
@@ -39,6 +49,10 @@ class Attempt:
     text: str = ""
     detail: Mapping[str, Any] = field(default_factory=dict)
     superseded: bool = False
+    #: What was fitted as it began.
+    fitted: Fitted = field(default_factory=dict)
+    #: Whether a condition was seen to be broken while it ran.
+    is_breached: bool = False
 
     @property
     def finished(self) -> bool:
@@ -76,6 +90,12 @@ class Progress:
         self.tests_ended: set[int] = set()
         #: The positions in the bench file of the interlocks that are tripped.
         self.tripped: set[int] = set()
+        #: The last word on each doubt, by test and premise.
+        self.doubts: dict[tuple[int, str], Mapping[str, Any]] = {}
+        #: What was wrong, for each doubt after which a person mended the bench.
+        self.mended: dict[tuple[int, str], str] = {}
+        #: The number of the attempt during which the bench was last changed or disturbed.
+        self.changed_in = 0
         self.prompts = 0
         self.paused = False
         #: When the bench was disturbed, if it has not been settled again since.
@@ -104,6 +124,7 @@ class Progress:
                     event.stamp,
                     data["origin"],
                     dict(self.setpoints),
+                    fitted=self.fitted,
                 )
                 self.attempts.append(attempt)
                 self._by_name.setdefault((attempt.test, attempt.name), []).append(attempt)
@@ -121,9 +142,19 @@ class Progress:
                     Exclusion(data["role"], *period, event.text, data.get("channel"))
                 )
             case Kind.SET:
+                if self.setpoints.get((data["role"], data["setting"])) != data["value"]:
+                    self.changed_in = event.step
                 self.setpoints[data["role"], data["setting"]] = data["value"]
             case Kind.FITTED:
-                self.fitted = data["fitted"]
+                self.fitted, self.changed_in = data["fitted"], event.step
+            case Kind.CONDITION if data.get("is_breach"):
+                self.attempts[event.step - 1].is_breached = True
+            case Kind.DOUBT:
+                self.doubts[data["test"], data["what"]] = data
+                if data["outcome"] == Doubt.MENDED:
+                    self.mended[data["test"], data["what"]] = data["cause"]
+                if data["outcome"] == Doubt.GIVEN_UP:
+                    self.tests_skipped.add(data["test"])
             case Kind.IDENTITY:
                 self.serials[data["role"]] = data["serial"]
             case Kind.CALIBRATION:
@@ -141,6 +172,7 @@ class Progress:
             case Kind.ORDER if data["command"] == "skip-test" and self.attempts:
                 self.tests_skipped.add(self.attempts[-1].test)
             case Kind.GAP:
+                self.changed_in = event.step
                 if self.disturbed_since is None:
                     self.disturbed_since = data["since"]
                 self.starts_cold |= data.get("cold", False)

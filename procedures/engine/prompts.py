@@ -20,6 +20,8 @@ class Prompt:
     unit: str = ""
     lowest: float = -1e9
     highest: float = 1e9
+    #: The seconds after which the run goes on without an answer, if it does.
+    waits: float | None = None
 
     @property
     def hint(self) -> str:

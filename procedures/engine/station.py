@@ -5,8 +5,8 @@ step, waits and prompts included.
 """
 
 import math
-from collections.abc import Callable, Iterator
-from dataclasses import asdict
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import asdict, replace
 
 from instruments.bench import Bench, SafeResult
 from instruments.clock import Clock
@@ -21,7 +21,7 @@ from procedures.engine.interlocks import InterlockWatch
 from procedures.engine.logbook import Kind, Logbook, MemoryLogbook
 from procedures.engine.progress import Progress
 from procedures.engine.prompts import Command, Order, Prompt, Technician
-from procedures.engine.recorder import Recorder
+from procedures.engine.recorder import Channel, Recorder
 from procedures.engine.signals import Aborted, Gap, Interrupted, Skip, SkipTest
 
 _LONGEST_CYCLE = 60.0  # so that a wait with nothing to poll still comes round
@@ -95,6 +95,11 @@ class Station:
         """Read the interlocks' sensors now, as is due before anything is switched on."""
         self.acquisition.poll_now({watch.interlock.role for watch in self._interlocks})
 
+    def pair_sensors(self, pairs: Sequence[tuple[Channel, Channel]]) -> None:
+        """Say which channels measure the same thing from now on, for the interlocks."""
+        for watch in self._interlocks:
+            watch.pair(pairs)
+
     def heed(self) -> None:
         """Raise whatever must cut the present step short."""
         for supervisor in self.supervisors:
@@ -135,10 +140,16 @@ class Station:
 
     def ask(self, prompt: Prompt) -> float:
         """Wait for a valid answer. Meanwhile the bench holds its set-points and is logged."""
+        answer = self.ask_within(replace(prompt, waits=None))
+        assert answer
+        return answer[0]
+
+    def ask_within(self, prompt: Prompt) -> tuple[float, str] | None:
+        """The answer and who gave it, or None once the prompt has waited its time."""
         number = self.progress.prompts + 1
         self.note(Kind.PROMPT, prompt.text, number=number, prompt=asdict(prompt))
         asked = reminded = self.now()
-        cycles = self.cycles()
+        cycles = self.cycles(math.inf if prompt.waits is None else asked + prompt.waits)
         while True:
             if answer := self.technician.answer(prompt, number):
                 try:
@@ -147,12 +158,13 @@ class Station:
                     self.note(Kind.REFUSED, str(error), number=number, who=answer.who)
                 else:
                     self.note(Kind.ANSWER, answer.text, number=number, who=answer.who, value=value)
-                    return value
-            next(cycles)
-            if self.now() - reminded >= self.bench.file.keys.remind_every:
+                    return value, answer.who
+            if self.now() - reminded >= self.bench.file.keys.remind_every and not prompt.waits:
                 reminded = self.now()
                 waited = duration(reminded - asked)
                 self.note(Kind.REMINDER, f"unanswered for {waited}: {prompt.text}", number=number)
+            if next(cycles, None) is None:
+                return None
 
     def log(self, role: str, readings: list[Reading]) -> None:
         """Record values that did not come from the polling schedule."""
@@ -199,9 +211,12 @@ class Station:
 
     def _watch_interlocks(self, polled: Polled, now: float) -> None:
         for index, watch in enumerate(self._interlocks):
-            if watch.interlock.role != polled.role:
-                continue
-            if change := watch.observe(polled.readings, now):
+            was_stuck, lock = watch.is_stuck, watch.interlock
+            change = watch.observe(polled.readings, now, polled.role)
+            if watch.is_stuck and not was_stuck:
+                text = f"the sensor of the interlock {lock} is stuck. Check {lock.role}"
+                self.note(Kind.CONDITION, text, role=lock.role)
+            if change:
                 self.note(Kind.INTERLOCK, change.text, tripped=change.tripped, index=index)
                 if change.abort:
                     self._abort = f"interlock {change.text}"

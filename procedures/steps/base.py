@@ -82,6 +82,8 @@ class Step(ABC):
     closing: bool = False
     #: For a step that is needed only sometimes. Plans count no time for it.
     when: Callable[[History], bool] | None = None
+    #: Whether it only gathers evidence, so that skipping it spoils no result.
+    is_evidence: bool = False
 
     @property
     def expected(self) -> float:

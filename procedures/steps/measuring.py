@@ -100,6 +100,9 @@ class Measure(Step):
 
     def conclude(self, station: Station) -> Ended:
         """Make sure that the settings held, ask for manual values, and count what came in."""
+        return self.conclude_from(station, station.progress.attempts[-1].origin)
+
+    def conclude_from(self, station: Station, origin: float) -> Ended:
         bench, acquisition = station.bench.file, station.acquisition
         acquisition.verify()
         station.heed()
@@ -112,21 +115,20 @@ class Measure(Step):
             for role, channel in self.channels
             if not bench.roles[role].is_manual
             and role not in self.silent
-            and self._count(station, role, channel, end)
+            and self._count(station, role, channel, origin, end)
             < self.coverage * self.expected_count(bench, role, channel) - EPSILON
         }
         # A lost actuator may have forgotten its settings, which shows only once it is back.
         awaited = {role for role, _ in station.progress.setpoints} | set(bench.valves.values())
         await_lost(station, awaited | short if self.repeats else awaited)
-        closed = station.progress.attempts[-1].origin + self.duration
         for request in self._by_hand(bench):
-            read_by_hand(station, *request, until=closed)
+            read_by_hand(station, *request, until=origin + self.duration)
         text = f"too few valid readings of {', '.join(sorted(short))}" if short else ""
         back = any(acquisition.health[role].lost_since is None for role in short)
         return Ended(text=text, detail={"short": sorted(short)}, again=text if back else "")
 
-    def _count(self, station: Station, role: str, channel: str, end: float) -> int:
-        bench, start = station.bench.file, station.progress.attempts[-1].origin
+    def _count(self, station: Station, role: str, channel: str, start: float, end: float) -> int:
+        bench = station.bench.file
         seconds = [
             time - start for time, _ in station.recorder.trails[role, channel] if time <= end
         ]
@@ -166,7 +168,9 @@ class Measure(Step):
                 breached.add(band)
                 moved = band.shift * fraction
                 station.note(
-                    Kind.CONDITION, band.complaint(value, band.low + moved, band.high + moved)
+                    Kind.CONDITION,
+                    band.complaint(value, band.low + moved, band.high + moved),
+                    is_breach=True,
                 )
 
 

@@ -1,7 +1,8 @@
 """Waiting until the bench and the devices are measurably steady."""
 
 import math
-from dataclasses import dataclass, replace
+from bisect import bisect
+from dataclasses import KW_ONLY, dataclass, replace
 
 from analysis.stability import is_steady
 from instruments.config.units import duration
@@ -11,23 +12,17 @@ from procedures.engine.recorder import Trail
 from procedures.engine.station import Station
 from procedures.steps.asking import read_by_hand, reading_request
 from procedures.steps.base import Band, Ended, Outlook, Step
-
-
-@dataclass(frozen=True)
-class Steady:
-    """A device's reading that must stop moving, wherever it ends up."""
-
-    role: str
-    channel: str
-    drift: float
-    relative_drift: float = 0.0
+from procedures.steps.measuring import Measure
+from procedures.steps.trends import Steady as Steady
+from procedures.steps.trends import Trends
 
 
 @dataclass(frozen=True)
 class Settle(Step):
     """Ends when the `bands` have held for `minimum` and all is steady over the last `window`.
 
-    It gives up `limit` after the minimum. A device that is lost meanwhile holds nobody up.
+    Nor may a device's trend since the last change have more than its drift still to go. It gives
+    up `limit` after the minimum. A device that is lost meanwhile holds nobody up.
     """
 
     bands: tuple[Band, ...]
@@ -60,9 +55,9 @@ class Settle(Step):
             origin = station.now()
         roles = station.bench.file.roles
         manual = [band for band in self.bands if roles[band.role].is_manual]
-        keys = [band.key for band in self.bands] + [(s.role, s.channel) for s in self.steady]
+        keys = [band.key for band in self.bands] + [s.key for s in self.steady]
         station.recorder.follow(keys, self.accepts)
-        trails = station.recorder.trails
+        trails, trends = station.recorder.trails, Trends(station, self.steady, self.accepts)
         window = min(self.window, self.minimum)
         inside_since: dict[Band, float] = {}
         next_look = origin + self.approach if manual else math.inf
@@ -86,20 +81,20 @@ class Settle(Step):
             if problem or now < ready - EPSILON or (manual and not looked):
                 problem = problem or "the conditions were not held for long enough"
                 continue
-            for trail in trails.values():
-                del trail[: _count_before(trail, now - window)]
+            recent = {key: _since(trail, now - window) for key, trail in trails.items()}
             problem = next(
                 (
                     f"{band.role}.{band.channel} was still moving"
                     for band in self.bands
-                    if not _steady(trails[band.key], band.drift or math.inf, 0)
+                    if not _steady(recent[band.key], band.drift or math.inf, 0)
                 ),
                 "",
             )
+            to_come = trends.to_come(now)
             unsteady = [
                 s.role
                 for s in self.steady
-                if not _steady(trails[s.role, s.channel], s.drift, s.relative_drift)
+                if s.role in to_come or not _steady(recent[s.key], s.drift, s.relative_drift)
             ]
             steady_after = {
                 s.role: steady_after.get(s.role, now - window - origin)
@@ -111,7 +106,7 @@ class Settle(Step):
         within = f"within {duration(station.now() - origin)}"
         if problem:
             return Ended(Outcome.TIMED_OUT, f"the bench did not settle {within}: {problem}")
-        detail = {"roles": unsteady, "each": steady_after}
+        detail = {"roles": unsteady, "each": steady_after, "to_come": trends.to_come(deadline)}
         return Ended(Outcome.UNSTEADY, f"its reading did not settle {within}", detail)
 
     def _follow_bands(
@@ -133,9 +128,41 @@ class Settle(Step):
         return problem
 
 
-def _count_before(trail: Trail, instant: float) -> int:
-    """How many points are older than `instant`; the latest one always stays."""
-    return sum(time <= instant + EPSILON for time, _ in trail[:-1])
+@dataclass(frozen=True)
+class SteadyMeasure(Measure):
+    """It begins anew while its own readings show that a device has further to go.
+
+    It gives up `limit` after the step named `after` began.
+    """
+
+    _: KW_ONLY
+    steady: tuple[Steady, ...] = ()
+    after: str = ""
+    limit: float = 0.0
+
+    def perform(self, station: Station, origin: float) -> Ended:
+        trends = Trends(station, self.steady, self.accepts)
+        waited = station.progress.finished(station.progress.attempts[-1].test, self.after)
+        give_up = (waited.origin if waited else origin) + self.limit
+        while True:
+            for _ in self.record(station, origin):
+                pass
+            to_come = trends.to_come(origin + self.duration / 2)
+            if not to_come or origin >= give_up:
+                break
+            trends.keep_trails()
+            origin += self.duration
+        ended = self.conclude_from(station, origin)
+        ended = replace(ended, detail={**ended.detail, "origin": origin})
+        if not to_come:
+            return ended
+        detail = {**ended.detail, "roles": list(to_come), "to_come": to_come}
+        return Ended(Outcome.UNSTEADY, "its reading was still moving", detail, ended.again)
+
+
+def _since(trail: Trail, instant: float) -> Trail:
+    """The points after `instant`, and always the latest."""
+    return trail[min(bisect(trail, (instant + EPSILON, math.inf)), len(trail) - 1) :]
 
 
 def _steady(trail: Trail, drift: float, relative_drift: float) -> bool:

@@ -15,7 +15,10 @@ from rig.running.shift import Active
 
 _SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
 _REFRESH = 0.2
-_WARNINGS = (Kind.FAULT, Kind.CONDITION, Kind.INTERLOCK, Kind.GAP, Kind.STORAGE, Kind.REFUSED)
+_WARNINGS = (
+    *(Kind.FAULT, Kind.CONDITION, Kind.INTERLOCK, Kind.GAP, Kind.STORAGE, Kind.REFUSED),
+    *(Kind.DOUBT, Kind.SHORTFALL),
+)
 _NEWS = (Kind.RECOVERED, Kind.SUPERSEDED, Kind.ORDER, Kind.SAFE, Kind.SETTLED, Kind.TEST_STARTED)
 
 

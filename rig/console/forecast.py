@@ -69,7 +69,7 @@ class _Projected(Record):
         step = self.steps[name]
         if not (self._running and name == self._running[-1].name and isinstance(step, Measure)):
             return super().samples(name, role, channel)
-        due = int(step.expected_count(self._bench, role) * self._share(step, self._running))
+        due = int(step.expected_count(self.bench, role) * self._share(step, self._running))
         key = role, channel
         return valid_samples(self._log, self.progress, self._running, key, step.accepts, None, due)
 

@@ -66,7 +66,24 @@ class SequenceFile:
             for turn in range(1, test.repeat + 1):
                 title = procedure.TITLE + (f", {turn} of {test.repeat}" if test.repeat > 1 else "")
                 tests.append(Test(len(tests) + 1, title, procedure, stops))
+        programme = [test.procedure for test in tests]
+        for procedure in programme:
+            procedure.programme = programme
         return cls(source, keys.name or source.name, tuple(tests))
+
+    def linked_to(self, test: Test) -> list[Test]:
+        """The other tests whose results can change with what this one finds."""
+        others = (other for other in self.tests if other is not test)
+        return [other for other in others if test.procedure.shares_premises_with(other.procedure)]
+
+    @property
+    def shortfalls(self) -> list[str]:
+        """Why tests cannot end in a pass, as far as the files tell."""
+        return [
+            f"Test {test.number}, {test.title}, cannot pass: {shortfall}"
+            for test in self.tests
+            for shortfall in test.procedure.shortfalls()
+        ]
 
     @property
     def roles(self) -> set[str]:

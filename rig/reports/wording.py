@@ -5,7 +5,7 @@ from typing import Any
 
 from analysis.repeatability import REPEATABILITY
 from analysis.rounding import Rounded, beside_limit, significant
-from analysis.verdicts import DUST, Check
+from analysis.verdicts import DUST, EVIDENCE, Check
 from instruments.config.units import amount, duration, shown
 from instruments.config.units import when as when
 from procedures.engine.logbook import Event, Kind
@@ -19,7 +19,7 @@ from rig.storage.runs import Run
 NOTABLE = (
     *(Kind.STATUS, Kind.ORDER, Kind.FAULT, Kind.RECOVERED, Kind.CONDITION, Kind.INTERLOCK),
     *(Kind.GAP, Kind.SUPERSEDED, Kind.EXCLUDED, Kind.SAFE, Kind.STORAGE),
-    *(Kind.DEVIATION, Kind.NOTE, Kind.SIGNED, Kind.CALIBRATION),
+    *(Kind.DEVIATION, Kind.NOTE, Kind.SIGNED, Kind.CALIBRATION, Kind.DOUBT, Kind.SHORTFALL),
 )
 CHECK_HEADER = (
     *("Clause", "Device", "Quantity", "Value", "U (k=2)"),
@@ -60,7 +60,8 @@ def run_document(run: Run, results: Iterable[Result] | None = None) -> dict[str,
 
 
 def check_document(check: Check) -> dict[str, Any]:
-    return {**plain(check), "margin": check.margin, "marginal": check.marginal}
+    document = {**plain(check), "margin": check.margin, "marginal": check.marginal}
+    return document | {"evidence": document["details"].pop(EVIDENCE, [])}
 
 
 def facts(run: Run) -> Table:

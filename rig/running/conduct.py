@@ -12,6 +12,7 @@ from procedures.engine.signals import Aborted, Gap, Interrupted, Skip
 from procedures.engine.station import Station
 from rig.files.job import Job
 from rig.files.sequence import Test
+from rig.plain import plain
 from rig.storage.logbook import DatabaseLogbook
 from rig.storage.outbox import RETRY_AFTER
 from rig.storage.runs import ENDED, Status
@@ -31,6 +32,8 @@ class Conduct:
             for event in events
             if event.kind is Kind.EVALUATED and event.data["final"]
         }
+        #: The final checks that this process has stored, so that none is stored twice unchanged.
+        self._noted: dict[int, object] = {}
         self._storage_trouble = ""
         station.on_cycle.append(self._note_storage)
 
@@ -65,7 +68,10 @@ class Conduct:
 
     def close(self, status: Status, reason: str, **data: object) -> None:
         """Evaluate whatever has no final verdict yet, however little it recorded."""
-        pending = [test for test in self._job.sequence.tests if test.number not in self._verdicts]
+        tests, begun = self._job.sequence.tests, self._station.progress.tests_started
+        for test in [t for t in tests if t.number in begun and t.number not in self._verdicts]:
+            self._evaluate_linked(test)
+        pending = [test for test in tests if test.number not in self._verdicts]
         problems = [problem for test in pending if (problem := self._evaluate(test))]
         if problems and status is Status.COMPLETED:
             status, reason = Status.INTERRUPTED, f"not evaluated yet: {problems[0]}"
@@ -90,9 +96,17 @@ class Conduct:
             station.acquisition.finish()
             station.note(Kind.TEST_ENDED, test.title, test=number)
         if number not in self._verdicts:
+            self._evaluate_linked(test)
             self._evaluate(test)
         if test.stops_on_fail and number < len(self._job.sequence.tests):
             self._stop_if_failed(test)
+
+    def _evaluate_linked(self, test: Test) -> None:
+        """What a test found of the set-up can void an earlier one, or give it its evidence."""
+        for earlier in self._job.sequence.linked_to(test):
+            if earlier.number < test.number and earlier.number in self._verdicts:
+                del self._verdicts[earlier.number]
+                self._evaluate(earlier)
 
     def _stop_if_failed(self, test: Test) -> None:
         """Without the database there is no verdict, and so no going on."""
@@ -116,6 +130,9 @@ class Conduct:
         verdict = overall(check.verdict for check in checks)
         if final:
             self._verdicts[test.number] = verdict
+            if self._noted.get(test.number) == (found := plain(checks)):
+                return ""
+            self._noted[test.number] = found
         data = {"test": test.number, "final": final, "verdict": verdict, "checks": checks}
         station.note(Kind.EVALUATED, f"{test.title}: {verdict}", **data)
         return ""

@@ -8,6 +8,7 @@ from functools import partial
 from analysis.verdicts import Verdict, overall
 from instruments.config.bench_file import BenchFile
 from procedures.engine.logbook import Event, Kind
+from procedures.engine.progress import Doubt
 from rig.running.notify import Notifier
 from rig.running.shift import Active
 from rig.storage import records, runs, schema
@@ -27,6 +28,7 @@ _TITLES = {
     Kind.STORAGE: "database",
     Kind.FAULT: "instrument lost",
     Kind.REMINDER: "still waiting for a person",
+    Kind.SHORTFALL: "a test cannot pass as it is set up",
 }
 #: An instrument that comes and goes is reported once in this time.
 _SAME_FAULT = 6 * 3600.0
@@ -110,6 +112,10 @@ class Herald:
                 return "a calibration is not applied"
             case Kind.CONDITION if "role" in data:
                 return "readings are flagged"
+            case Kind.DOUBT if data["outcome"] is Doubt.RAISED:
+                return "something is probably wrong on the bench"
+            case Kind.DOUBT if data["outcome"] is Doubt.GIVEN_UP:
+                return "a test was given up"
             case Kind.FAULT:
                 if event.stamp.elapsed < self._faults.get(data["role"], 0.0):
                     return None

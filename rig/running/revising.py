@@ -116,7 +116,9 @@ def exclude(
     stored.progress.apply(event)
     steps = {step.step for step in found}
     touched = {attempt.test for attempt in stored.progress.attempts if attempt.number in steps}
-    tests = [test for test in stored.job.sequence.tests if test.number in touched]
+    sequence = stored.job.sequence
+    touched |= {t.number for n in touched for t in sequence.linked_to(sequence.tests[n - 1])}
+    tests = [test for test in sequence.tests if test.number in touched]
     return _revise(database, stored.run, event, _evaluated(stored, tests, event))
 
 

@@ -94,7 +94,7 @@ class Shift:
                 stack.callback(station.technician.link.close)
             if isinstance(clock, JumpClock):
                 self._log.simulator = active.stage.snapshot
-                _pace_rehearsal(clock, station, active.tracker)
+                _pace_rehearsal(clock, active)
             else:
                 stack.enter_context(awake())
             self._conduct.bridge_gap(Stamp(run.elapsed, run.utc), gap)
@@ -110,6 +110,8 @@ class Shift:
             for deviation in deviations:
                 if deviation not in known:
                     station.note(Kind.DEVIATION, deviation, who=who)
+            for shortfall in () if station.progress.attempts else active.job.sequence.shortfalls:
+                station.note(Kind.SHORTFALL, shortfall)
             for role in active.job.roles:
                 station.acquisition.note_identity(role)
             apply_calibrations(active.database, run, active.job, station)
@@ -148,9 +150,16 @@ def _downtime(run: Run, events: Sequence[Event], stage: Stage) -> float:
     return float(max(stage.clock.utc() - run.utc, now - then if now >= then else now))
 
 
-def _pace_rehearsal(clock: JumpClock, station: Station, tracker: Tracker) -> None:
+def _pace_rehearsal(clock: JumpClock, active: Active) -> None:
     """Real time while a person is awaited, and an end to a hold that would last for ever."""
-    clock.awaits_person = lambda: station.progress.paused or tracker.prompt is not None
+    station, tracker = active.station, active.tracker
+
+    def is_awaited() -> bool:
+        """The simulated technician lets a prompt that has a time limit run out."""
+        asked = tracker.prompt
+        return bool(asked and not (asked["prompt"]["waits"] and active.stage.answers_prompts))
+
+    clock.awaits_person = lambda: station.progress.paused or is_awaited()
 
     def stuck() -> Order | None:
         since = station.progress.disturbed_since

@@ -11,7 +11,7 @@ from rig.running.plan import Plan
 from rig.storage.logbook import DatabaseLogbook
 from rig.storage.runs import Run, Status
 
-_TOLD = (Kind.STEP_STARTED, Kind.PROMPT, Kind.ANSWER)
+_TOLD = (Kind.STEP_STARTED, Kind.PROMPT, Kind.ANSWER, Kind.DOUBT)
 
 
 def carried_forward(run: Run) -> dict[str, Any]:

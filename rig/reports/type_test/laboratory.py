@@ -6,7 +6,7 @@ from typing import Any
 
 from analysis.en16450.table1 import ROWS
 from analysis.rounding import significant
-from analysis.verdicts import BUDGET, Check
+from analysis.verdicts import BUDGET, EVIDENCE, Check
 from instruments.config.units import amount
 from rig.files.sequence import Test, parameters_of
 from rig.reports.equipment import equipment_table
@@ -94,7 +94,7 @@ def figure_rows(checks: Sequence[Check]) -> list[tuple[str, str, str]]:
 
 def _figures(details: Mapping[str, Any]) -> Iterator[str]:
     for key, value in details.items():
-        if key != BUDGET and value not in (None, []):
+        if key not in (BUDGET, EVIDENCE) and value not in (None, []):
             name = _FIGURES.get(key) or re.sub("_lpm$", ", l/min", key).replace("_", " ")
             yield f"{name}: {_figure(value)}"
 

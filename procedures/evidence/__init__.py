@@ -1,0 +1,1 @@
+"""What each test takes to be true of the bench, and the witnesses that can show it."""

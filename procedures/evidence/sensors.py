@@ -1,0 +1,103 @@
+"""Premises about the sensors themselves: that they were alive, and agreed with each other."""
+
+from collections.abc import Collection, Sequence
+from functools import partial
+
+import numpy as np
+
+from analysis.stuck import standstills
+from instruments.config.units import amount, duration, when
+from instruments.readings import QUANTITIES, SWITCH
+from procedures.engine.recorder import Channel
+from procedures.evidence.premise import Finding, Premise, contradicted, measured, unchecked
+from procedures.record import Record
+from procedures.steps.base import Step
+from procedures.steps.measuring import Measure
+
+
+def told(value: float, channel: str) -> str:
+    """A reading as a sentence gives it."""
+    return amount(
+        float(f"{value:.4g}" if abs(value) >= 10 else f"{value:.2f}") + 0.0, _unit(channel)
+    )
+
+
+def _unit(channel: str) -> str:
+    return QUANTITIES[channel].unit if channel in QUANTITIES else ""
+
+
+def measured_channels(steps: Sequence[Step]) -> dict[Channel, list[str]]:
+    """Each channel that a result or a condition comes from, and the steps that use it."""
+    used: dict[Channel, list[str]] = {}
+    for step in steps:
+        for key in step.channels if isinstance(step, Measure) and not step.is_evidence else ():
+            if key[1] in QUANTITIES and _unit(key[1]) != SWITCH:
+                used.setdefault(key, []).append(step.name)
+    return used
+
+
+def alive(role: str, used: dict[str, list[str]], device: str | None = None) -> Premise:
+    """No channel of the role was stuck in a step that uses it. `used` has the steps by channel."""
+    after = tuple(dict.fromkeys(name for names in used.values() for name in names))
+    witness = partial(_were_alive, role, used)
+    return Premise(f"the readings of {role} were alive", witness, device, after=after)
+
+
+def _were_alive(role: str, used: dict[str, list[str]], record: Record) -> Finding:
+    still, moving = list[str](), list[str]()
+    for channel, names in used.items():
+        if finding := stuck(record, role, channel, names):
+            return finding
+        values = record.whole(role, channel)[0].values
+        (moving if len(values) and np.ptp(values) else still).append(QUANTITIES[channel].label)
+    if still:
+        return unchecked(f"no change was seen in its {' or '.join(still)}")
+    return measured(f"its {' and '.join(moving)} kept changing")
+
+
+def stuck(record: Record, role: str, channel: str, names: Collection[str]) -> Finding | None:
+    """The contradiction, if the channel was stuck in one of these steps."""
+    readings, steps = record.whole(role, channel)
+    for found in standstills(readings.seconds, readings.values):
+        spoilt = [name for name in steps[found.first : found.last + 1] if name in names]
+        # A flow, a count or a voltage rightly rests at zero.
+        if spoilt and (found.value or channel == "concentration"):
+            lasted = duration(readings.seconds[found.last] - readings.seconds[found.first])
+            return contradicted(
+                f"the {QUANTITIES[channel].label} of {role} stood at {told(found.value, channel)} "
+                f"for {lasted} from {when(readings.utc[found.first])}, though it had scattered "
+                "before. The sensor or its data line is probably stuck",
+                spoilt[0],
+            )
+    return None
+
+
+def agree(first: Channel, second: Channel, tolerance: float, steps: Sequence[str]) -> Premise:
+    """Two sensors of one quantity, at one place, agree in these steps."""
+    what = f"{first[0]} showed the true {QUANTITIES[first[1]].label}"
+    return Premise(what, partial(_agreed, first, second, tolerance, steps), after=tuple(steps))
+
+
+def _agreed(
+    first: Channel, second: Channel, tolerance: float, steps: Sequence[str], record: Record
+) -> Finding:
+    (role, channel), largest = first, None
+    unit = "delta_degC" if _unit(channel) == "degC" else _unit(channel)
+    for name in steps:
+        own, other = record.readings(name, *first), record.readings(name, *second)
+        if not len(own) or not len(other):
+            continue
+        sparser = min(own, other, key=len)
+        a, b = own.at(sparser.seconds), other.at(sparser.seconds)
+        if len(apart := np.flatnonzero(np.abs(a - b) > tolerance)):
+            at = apart[0]
+            return contradicted(
+                f"{role} showed {told(a[at], channel)} and {second[0]} {told(b[at], channel)} "
+                f"on {when(sparser.utc[at])}. One of them is stuck or wrong, or {role} is not "
+                "where it should be",
+                name,
+            )
+        largest = max(largest or 0.0, float(np.abs(a - b).max()))
+    if largest is None:
+        return unchecked(f"{second[0]} gave no reading to compare with")
+    return measured(f"{second[0]} agreed within {amount(round(largest, 2), unit)}")
