@@ -9,6 +9,7 @@ from typing import Any, Self
 
 from mock_hardware.catalogue import stand_in
 from mock_hardware.faults import Fault, FaultKind
+from mock_hardware.mistakes import Mistake
 from mock_hardware.model.device import Device, Setup, Truth
 from mock_hardware.model.world import World
 from mock_hardware.server import InTurnServer, Servers
@@ -30,9 +31,10 @@ class Laboratory:
         truths: Mapping[str, Truth] | None = None,
         faults: Iterable[Fault] = (),
         seed: int = 0,
+        mistakes: Iterable[Mistake] = (),
     ) -> None:
         faults = list(faults)
-        self.world = world = World(seed, faults)
+        self.world = world = World(seed, faults, mistakes)
         self.ports: dict[str, int] = {}
         self._in_turn: dict[str, InTurnServer] = {}
         # The technician has a client of its own, and a late reply needs a thread to sleep on.

@@ -3,10 +3,9 @@
 from typing import Any
 
 from mock_hardware.model.device import Setup
-from mock_hardware.model.monitor import Monitor
+from mock_hardware.model.monitor import MASS, Monitor
 from mock_hardware.model.world import World
 
-_MASS = ("concentration", "pm10", "pm2_5", "span_signal")
 _MARKS_PER_WINDOW = 30
 _NOISE_STREAM = 7
 
@@ -45,7 +44,7 @@ class AveragingMonitor(Monitor):
     def sense(self) -> dict[str, float]:
         values, held = super().sense(), self.state["held"]
         mean = self._mean(self.world.time) if held is None else held
-        return values | {name: mean for name in _MASS if name in values}
+        return values | {name: mean for name in MASS if name in values}
 
     def _mean(self, now: float) -> float:
         since, integral = self.state["marks"][0]

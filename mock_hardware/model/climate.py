@@ -5,6 +5,7 @@ from typing import Any
 
 from pydantic import Field
 
+from mock_hardware.mistakes import STUCK, MistakeKind
 from mock_hardware.model.device import Device, Setup, Truth, lagged
 from mock_hardware.model.world import ROOM_CELSIUS, ROOM_HPA, ROOM_HUMIDITY, World
 
@@ -83,6 +84,8 @@ class Chamber(HumidAir):
     """`temperature` in its state is the set-point. Stopped, it drifts back to the room's."""
 
     TRUTH = ChamberTruth
+    MISTAKES = STUCK
+    MAIN_CHANNEL = "temperature"
     _FASTEST = 2.0 / 60  # K/s
     _IDLE_LAG = 7200.0
 
@@ -128,22 +131,32 @@ class Chamber(HumidAir):
 class ProbeTruth(Truth):
     temperature_error_k: float = 0.0
     humidity_error_percent: float = 0.0
+    #: The last digit of its temperature and humidity, if that is coarser than its protocol.
+    resolution: float = Field(0.0, ge=0)
 
 
 class Probe(Device):
     """It stands in the humidifier that names it, else in the chamber, else in the room."""
 
     TRUTH = ProbeTruth
+    MISTAKES = STUCK | {"outside_chamber": MistakeKind("it lies in the room")}
+    MAIN_CHANNEL = "temperature"
 
     def connect(self) -> None:
         mixers = [air for air in self.world.all(MixedAir) if air.options["probe"] == self.name]
         self._air = mixers[0] if mixers else self.world.find(Chamber, self.usage.get("chamber"))
 
     def sense(self) -> dict[str, float]:
-        air, time, noise = self._air, self.world.time, self.noise.normal
+        air = None if "outside_chamber" in self.mistakes else self._air
+        time, noise = self.world.time, self.noise.normal
         celsius, humidity = (air.celsius, air.humidity) if air else (ROOM_CELSIUS, ROOM_HUMIDITY)
         return {
             "temperature": celsius + self.truth.temperature_error_k + 0.03 * noise(time),
             "humidity": humidity + self.truth.humidity_error_percent + 0.1 * noise(time, 1),
             "pressure": ROOM_HPA + 0.05 * noise(time, 2),
         }
+
+    def as_sent(self, values: dict[str, float]) -> dict[str, float]:
+        digit = self.truth.resolution
+        coarse = ("temperature", "humidity") if digit else ()
+        return values | {name: round(values[name] / digit) * digit for name in coarse}

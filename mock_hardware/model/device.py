@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 from pydantic import BaseModel, ConfigDict
 
 from mock_hardware.faults import Fault
+from mock_hardware.mistakes import Mistake, MistakeKind
 from mock_hardware.noise import Noise
 
 if TYPE_CHECKING:
@@ -45,6 +46,10 @@ class Device:
     """`state` holds all that changes, as plain JSON data, so that a run can be resumed."""
 
     TRUTH: ClassVar[type[Truth]] = Truth
+    #: What a scenario can have a person get wrong with it, by name.
+    MISTAKES: ClassVar[Mapping[str, MistakeKind]] = {}
+    #: The channel that sticks, unless the mistake names another.
+    MAIN_CHANNEL: ClassVar[str] = ""
 
     def __init__(self, world: "World", setup: Setup, truth: Any) -> None:
         self.world = world
@@ -57,8 +62,12 @@ class Device:
         self.frozen = False
         #: The faults that are upon it now.
         self.faults: list[Fault] = []
+        #: The mistakes that are upon it now, by kind.
+        self.mistakes: dict[str, Mistake] = {}
         #: What is fitted to it now, such as `zero_air`, with each fitting's value.
         self.fitted: dict[str, Any] = {}
+        #: When each of those was fitted.
+        self.fitted_at: dict[str, float] = {}
 
     @property
     def serial(self) -> str:
@@ -88,17 +97,39 @@ class Device:
     def shown(self) -> dict[str, float]:
         """What it transmits."""
         if not self.frozen or "shown" not in self.state:
-            self.state["shown"] = self.sense()
+            self.state["shown"] = self._if_stuck(self.as_sent(self.sense()))
         values: dict[str, float] = self.state["shown"]
         if self.world.ledger:
             self.world.ledger(self.name, self.world.time, values)
         return values
 
+    def _if_stuck(self, values: dict[str, float]) -> dict[str, float]:
+        if not (mistake := self.mistakes.get("stuck_reading")):
+            return values
+        last = self.state.get("shown", values)
+        for channel in self.stuck_with(mistake.channel or self.MAIN_CHANNEL):
+            if channel in values:
+                held = last.get(channel, values[channel])
+                values[channel] = held if mistake.value is None else mistake.value
+        return values
+
+    def as_sent(self, values: dict[str, float]) -> dict[str, float]:
+        """What its electronics make of the sensors' values, such as a coarser last digit."""
+        return values
+
+    def stuck_with(self, channel: str) -> tuple[str, ...]:
+        """The channels that come from the same sensor."""
+        return (channel,)
+
+    def reached_by(self, fitting: str) -> tuple["Device", str] | None:
+        """Where a fitting that is meant for it really ends up, and as what."""
+        return self, fitting
+
     def set_by_hand(self, setting: str, value: float, over: float = 0.0) -> None:
         self.state[setting] = value
 
     def read_by_hand(self, channel: str) -> float:
-        return self.sense()[channel]
+        return self._if_stuck(self.sense())[channel]
 
     def act(self, action: str) -> None:
         """Anything else that a technician does to it, such as `start`."""

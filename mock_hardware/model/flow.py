@@ -5,6 +5,7 @@ from typing import Any
 
 from pydantic import Field
 
+from mock_hardware.mistakes import STUCK, MistakeKind
 from mock_hardware.model.device import Device, Setup, Truth, lagged
 from mock_hardware.model.monitor import Monitor
 from mock_hardware.model.world import KELVIN, ROOM_CELSIUS, ROOM_HPA, World
@@ -48,6 +49,10 @@ class FlowMeter(Device):
     """`standard_flow` is at 0 °C and 1013.25 hPa."""
 
     TRUTH = MeterTruth
+    MISTAKES = STUCK | {
+        "standard_litres": MistakeKind("read by hand, it shows litres at 20 °C, not actual ones")
+    }
+    MAIN_CHANNEL = "volumetric_flow"
 
     def connect(self) -> None:
         self._monitors = self.world.all(Monitor)
@@ -81,12 +86,18 @@ class FlowMeter(Device):
         """A meter without an interface shows the flow at the inlet, and logs its extremes."""
         if (monitor := self._on("flow_meter")) and channel.endswith("_flow"):
             flow = monitor.inlet_flow(dipping=channel == "lowest_flow")
+            if "standard_litres" in self.mistakes:
+                flow *= (KELVIN + 20) / (KELVIN + monitor.surroundings)
             return float(flow * (1 + self.truth.error_percent / 100))
         if monitor := self._on("vacuum"):
             seconds = min(300.0, 90 / (_rise_rate(monitor) or 1e-9))
             timed = {"start_pressure": 0.0, "end_pressure": seconds}
             return line_pressure(monitor, timed[channel]) if channel in timed else seconds
         return super().read_by_hand(channel)
+
+    def stuck_with(self, channel: str) -> tuple[str, ...]:
+        flows = ("volumetric_flow", "standard_flow")
+        return flows if channel in flows else (channel,)
 
     def _on(self, fitting: str) -> Monitor | None:
         for monitor in self._monitors:

@@ -5,6 +5,7 @@ from typing import Any
 
 from pydantic import Field
 
+from mock_hardware.mistakes import STUCK, MistakeKind
 from mock_hardware.model.ambient import ambient
 from mock_hardware.model.climate import Chamber, HumidAir
 from mock_hardware.model.device import Device, Setup, Truth, lagged
@@ -18,6 +19,34 @@ _SPAN_DEVICE = 300.0
 _NEGATIVE_SIGNAL = -10.0
 _LEAST_SUPPLY = 0.6  # of the nominal voltage
 _DIP_EVERY, _DIP_LASTS = 6 * 3600.0, 150.0
+MASS = ("concentration", "pm10", "pm2_5", "span_signal")
+#: The mistakes by which something is never fitted, whatever the relay or the technician says.
+_LEFT_OUT = {
+    "no_zero_air": ("zero_air", "humid_air"),
+    "no_span": ("span",),
+    "no_negative_signal": ("negative_signal",),
+    "no_high_signal": ("high_signal",),
+    "no_loaded_filter": ("loaded_filter",),
+    "inlet_not_sealed": ("sealed_inlet", "vacuum"),
+    "meter_not_connected": ("flow_meter",),
+}
+_MISTAKES = {
+    "wall_socket": MistakeKind("it is plugged into the wall, not the power source"),
+    "pump_only": MistakeKind("the power source feeds only its pump"),
+    "outside_chamber": MistakeKind("it stands in the room"),
+    "no_zero_air": MistakeKind("it draws room air in place of zero air or humidified air"),
+    "no_span": MistakeKind("the span device is not inserted"),
+    "no_negative_signal": MistakeKind("the negative signal is not applied"),
+    "no_high_signal": MistakeKind("the test signal for the measuring range is not applied"),
+    "no_loaded_filter": MistakeKind("the loaded filter is not fitted"),
+    "inlet_not_sealed": MistakeKind("its inlet stays open in the leak test"),
+    "meter_not_connected": MistakeKind("the flow meter is on no inlet"),
+    "meter_on_wrong_inlet": MistakeKind("its flow meter is on the other monitor"),
+    "swapped_monitors": MistakeKind("all that is meant for it goes to the other, and the reverse"),
+    "crossed_valves": MistakeKind("its zero valve and its span valve are exchanged"),
+    "clips_at": MistakeKind("it shows nothing below a floor", "the floor", needs_value=True),
+    **STUCK,
+}
 
 
 class MonitorTruth(Truth):
@@ -51,6 +80,8 @@ class MonitorTruth(Truth):
     thermal_lag_s: float = Field(1800.0, gt=0)
     boot_s: float = Field(120.0, ge=0)
     warm_up_s: float = Field(600.0, ge=0)
+    #: The last digit of the concentration that it sends, if that is coarser than its protocol.
+    resolution_ugm3: float = Field(0.0, ge=0)
     #: The median of outdoor air. Without it, air varies only where a test names a site.
     ambient_ugm3: float | None = Field(None, gt=0)
     #: Of its response to aerosol. Zero air and the span device show neither.
@@ -66,6 +97,8 @@ class MonitorTruth(Truth):
 
 class Monitor(Device):
     TRUTH = MonitorTruth
+    MISTAKES = _MISTAKES
+    MAIN_CHANNEL = "concentration"
     truth: MonitorTruth
 
     def __init__(self, world: World, setup: Setup, truth: Any) -> None:
@@ -85,14 +118,46 @@ class Monitor(Device):
         self._chamber = self.world.find(Chamber, self.usage.get("chamber"))
         sources = [air for air in self.world.all(HumidAir) if not isinstance(air, Chamber)]
         self._humidifier = sources[0] if sources else None
+        self._other = next((m for m in self.world.all(Monitor) if m is not self), None)
+
+    def reached_by(self, fitting: str) -> tuple[Device, str] | None:
+        mistakes, other = self.mistakes, self._other
+        if any(fitting in _LEFT_OUT.get(kind, ()) for kind in mistakes):
+            return None
+        if "crossed_valves" in mistakes:
+            fitting = {"zero_air": "span", "span": "zero_air"}.get(fitting, fitting)
+        is_astray = "meter_on_wrong_inlet" in mistakes and fitting == "flow_meter"
+        if is_astray or "swapped_monitors" in {*mistakes, *(other.mistakes if other else ())}:
+            return (other, fitting) if other else None
+        return self, fitting
+
+    def as_sent(self, values: dict[str, float]) -> dict[str, float]:
+        digit = self.truth.resolution_ugm3
+        coarse = {c: round(values[c] / digit) * digit for c in MASS if digit and c in values}
+        return values | coarse
+
+    def stuck_with(self, channel: str) -> tuple[str, ...]:
+        return MASS if channel in MASS else (channel,)
+
+    @property
+    def chamber(self) -> Chamber | None:
+        """The one that it stands in."""
+        return None if "outside_chamber" in self.mistakes else self._chamber
 
     @property
     def surroundings(self) -> float:
-        return self._chamber.celsius if self._chamber else ROOM_CELSIUS
+        return self.chamber.celsius if self.chamber else ROOM_CELSIUS
 
     @property
     def supply_share(self) -> float:
-        return self._supply.volts / self._supply.nominal if self._supply else 1.0
+        if not self._supply or "wall_socket" in self.mistakes or "pump_only" in self.mistakes:
+            return 1.0
+        return self._supply.volts / self._supply.nominal
+
+    @property
+    def is_pumping(self) -> bool:
+        supply = self._supply if "pump_only" in self.mistakes else None
+        return self.is_on and (not supply or supply.volts >= _LEAST_SUPPLY * supply.nominal)
 
     @property
     def is_on(self) -> bool:
@@ -116,7 +181,7 @@ class Monitor(Device):
             state["settings_lost"] |= not truth.keeps_settings
         runs = is_fed and not state["stopped"]
         state["running_for"] = state["running_for"] + seconds if runs else 0.0
-        air = self._humidifier if self.fitted.get("humid_air") else self._chamber
+        air = self._humidifier if self.fitted.get("humid_air") else self.chamber
         humidity = air.humidity if air else ROOM_HUMIDITY
         state["signal"] = lagged(state["signal"], self._stimulus(), seconds, truth.response_s)
         state["humidity"] = lagged(state["humidity"], humidity, seconds, 2 * truth.response_s)
@@ -135,6 +200,8 @@ class Monitor(Device):
             + truth.humidity_effect_ugm3 * max(0.0, state["humidity"] - 40) / 50
             + noise
         )
+        if (floor := self.mistakes.get("clips_at")) and floor.value is not None:
+            value = max(value, floor.value)
         return min(max(value, 0.0) if truth.clips_negatives else value, truth.range_ugm3)
 
     def inlet_flow(self, dipping: bool | None = None) -> float:
@@ -148,7 +215,7 @@ class Monitor(Device):
             + truth.flow_percent_at_full_loading * (self.fitted.get("loaded_filter") or 0) / 100
             - truth.flow_dip_percent * dipping
         )
-        flow = self.nominal_flow * (1 + percent / 100) if self.is_on else 0.0
+        flow = self.nominal_flow * (1 + percent / 100) if self.is_pumping else 0.0
         if usage.get("flow_basis") == "standard":
             flow *= (self.surroundings + KELVIN) / (usage["standard_temperature"] + KELVIN)
             flow *= usage["standard_pressure"] / ROOM_HPA
@@ -163,6 +230,8 @@ class Monitor(Device):
         concentration = self.concentration(truth.noise_ugm3 * self.noise.normal(time))
         jitter, around = self.noise.normal(time, 1), self.surroundings
         flow = self.nominal_flow * (1 + truth.shown_flow_error_percent / 100 + 5e-4 * jitter)
+        if "sealed_inlet" in self.fitted or "vacuum" in self.fitted or not self.is_pumping:
+            flow = self.leak_flow * ("sealed_inlet" in self.fitted)
         values = {
             "concentration": concentration,
             "pm10": concentration,
@@ -178,6 +247,8 @@ class Monitor(Device):
             "sample_temperature": state["celsius"] + 4,
             "sample_humidity": min(state["humidity"], 35.0),
             "inlet_temperature": around + 8,
+            "ambient_humidity": (self.chamber.humidity if self.chamber else ROOM_HUMIDITY)
+            + jitter / 10,
         }
         for channel in truth.lacks:
             values.pop(channel, None)
@@ -185,7 +256,7 @@ class Monitor(Device):
 
     def read_by_hand(self, channel: str) -> float:
         answers = {
-            "concentration": self.concentration(),
+            "concentration": self._if_stuck({channel: self.concentration()})[channel],
             "range_setting": self.truth.range_ugm3,
             "applied_level": self.fitted.get("high_signal") or 0.0,
             "leak_flow": self.leak_flow,

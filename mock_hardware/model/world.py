@@ -6,6 +6,7 @@ from copy import deepcopy
 from typing import Any, TypeVar
 
 from mock_hardware.faults import Fault, FaultKind
+from mock_hardware.mistakes import Mistake
 from mock_hardware.model.device import Device
 
 ROOM_CELSIUS = 21.0
@@ -21,7 +22,9 @@ Ledger = Callable[[str, float, Mapping[str, float]], None]
 
 
 class World:
-    def __init__(self, seed: int, faults: Iterable[Fault] = ()) -> None:
+    def __init__(
+        self, seed: int, faults: Iterable[Fault] = (), mistakes: Iterable[Mistake] = ()
+    ) -> None:
         self.seed = seed
         self.time = 0.0
         self.devices: dict[str, Device] = {}
@@ -29,6 +32,9 @@ class World:
         #: Per fitting, such as `ams1.zero_air`: its value, and when it was fitted.
         self.fittings: dict[str, list[Any]] = {}
         self._faults = list(faults)
+        self._mistakes = list(mistakes)
+        #: The positions among those of the ones that the technician has mended.
+        self._mended: list[int] = []
         self._planted: dict[str, Any] = {}
         self._changing: list[Device] = []
         self._next_change = math.inf
@@ -53,7 +59,7 @@ class World:
         return self.devices[role].fitted.get(fitting)
 
     def fitted_for(self, role: str, fitting: str) -> float:
-        return float(self.time - self.fittings[f"{role}.{fitting}"][1])
+        return float(self.time - self.devices[role].fitted_at[fitting])
 
     def fit(self, name: str, value: Any) -> None:
         """A false value takes the fitting off."""
@@ -62,6 +68,14 @@ class World:
         elif name not in self.fittings or self.fittings[name][0] != value:
             self.fittings[name] = [value, self.time]
         self._hand_out_fittings()
+
+    def mend(self) -> bool:
+        """Put right the present mistakes that the scenario has mended. False if there is none."""
+        found = [n for n, mistake in self._present_mistakes() if mistake.is_mended]
+        if found:
+            self._mended += found
+            self._apply_faults()
+        return bool(found)
 
     def advance_to(self, time: float) -> None:
         while self.time < time:
@@ -75,11 +89,12 @@ class World:
 
     def snapshot(self) -> dict[str, Any]:
         states = {name: device.state for name, device in self.devices.items()}
-        return deepcopy({"time": self.time, "fittings": self.fittings, "states": states})
+        whole = {"time": self.time, "fittings": self.fittings, "mended": self._mended}
+        return deepcopy(whole | {"states": states})
 
     def restore(self, snapshot: Mapping[str, Any]) -> None:
         self.time, self.fittings = snapshot["time"], deepcopy(snapshot["fittings"])
-        self._hand_out_fittings()
+        self._mended = list(snapshot.get("mended", ()))
         self._apply_faults()
         for name, state in snapshot["states"].items():
             self.devices[name].state.update(deepcopy(state))
@@ -87,10 +102,18 @@ class World:
     def _hand_out_fittings(self) -> None:
         for device in self.devices.values():
             device.fitted.clear()
-        for name, (value, _) in self.fittings.items():
+        for name, (value, since) in self.fittings.items():
             role, _, fitting = name.partition(".")
-            if role in self.devices:
-                self.devices[role].fitted[fitting] = value
+            if role in self.devices and (reached := self.devices[role].reached_by(fitting)):
+                device, fitting = reached
+                device.fitted[fitting], device.fitted_at[fitting] = value, since
+
+    def _present_mistakes(self) -> list[tuple[int, Mistake]]:
+        return [
+            (n, mistake)
+            for n, mistake in enumerate(self._mistakes)
+            if mistake.start <= self.time < mistake.end and n not in self._mended
+        ]
 
     def _apply_faults(self) -> None:
         for name, device in self.devices.items():
@@ -101,5 +124,8 @@ class World:
             if any(f.kind is FaultKind.REBOOT and f.start == self.time for f in active):
                 device.reboot()
             device.faults = active
-        instants = (t for fault in self._faults for t in (fault.start, fault.end))
+            device.mistakes = {m.kind: m for _, m in self._present_mistakes() if m.role == name}
+        self._hand_out_fittings()
+        planted: list[Fault | Mistake] = [*self._faults, *self._mistakes]
+        instants = (t for each in planted for t in (each.start, each.end))
         self._next_change = min((t for t in instants if t > self.time), default=math.inf)

@@ -28,6 +28,8 @@ class HandsWire(LineWire):
             case "set":
                 device = world.devices[task["role"]]
                 device.set_by_hand(task["setting"], task["value"], task.get("over", 0.0))
+            case "mend":
+                return float(world.mend())
             case "read":
                 return world.devices[task["role"]].read_by_hand(task["channel"])
             case action if task.get("role"):

@@ -30,7 +30,7 @@ class T640Wire(ModbusWire):
 
     def discrete_inputs(self) -> Sequence[bool]:
         warming = self.device.is_warming_up
-        return [False, False, False, False, not warming, warming, False, False]
+        return [False, not self.device.is_pumping, False, False, not warming, warming, False, False]
 
     def coils(self) -> Sequence[bool]:
         return [False] * 5

@@ -13,6 +13,7 @@ from instruments.config.units import Seconds, SecondsOrZero, in_unit
 from instruments.errors import unknown
 from mock_hardware.catalogue import stand_in
 from mock_hardware.faults import Fault, FaultKind
+from mock_hardware.mistakes import Mistake
 from mock_hardware.model.device import Truth
 from mock_hardware.wire.base import StandIn
 
@@ -28,10 +29,22 @@ class FaultKeys(Section):
     truth: dict[str, Any] = Field(default_factory=dict)
 
 
+class MistakeKeys(Section):
+    role: str
+    kind: str
+    at: SecondsOrZero = 0.0
+    lasts: Seconds | None = Field(None, alias="for")
+    value: Annotated[float, Field(allow_inf_nan=False)] | None = None
+    channel: str | None = None
+    #: Whether the simulated technician mends it when a test is held.
+    mended: bool = False
+
+
 class ScenarioKeys(Section):
     format: Format = 1
     truth: dict[str, dict[str, Any] | None] = Field(default_factory=dict)
     faults: list[FaultKeys] = Field(default_factory=list)
+    mistakes: list[MistakeKeys] = Field(default_factory=list)
     answers_prompts: bool = True
     #: Times faster than real time. Without it, as fast as the PC can.
     speed: Annotated[float, Field(gt=0)] | None = None
@@ -44,6 +57,7 @@ class Scenario:
     faults: tuple[Fault, ...] = ()
     answers_prompts: bool = True
     speed: float | None = None
+    mistakes: tuple[Mistake, ...] = ()
 
     @classmethod
     def parse(cls, source: Source | None, bench: BenchFile) -> Self:
@@ -61,7 +75,11 @@ class Scenario:
             _fault(source, ("faults", index), fault, stand_ins, bench)
             for index, fault in enumerate(keys.faults)
         )
-        return cls(source, truths, faults, keys.answers_prompts, keys.speed)
+        mistakes = tuple(
+            _mistake(source, ("mistakes", index), mistake, stand_ins, bench)
+            for index, mistake in enumerate(keys.mistakes)
+        )
+        return cls(source, truths, faults, keys.answers_prompts, keys.speed, mistakes)
 
 
 def _stand_in(bench: BenchFile, role: str) -> StandIn:
@@ -108,3 +126,33 @@ def _fault(
     lasts = keys.lasts or (_REBOOT_TAKES if kind is FaultKind.REBOOT else math.inf)
     changes = {key: getattr(truth, key) for key in keys.truth}
     return Fault(keys.role, kind, keys.at, keys.at + lasts, keys.share / 100, changes)
+
+
+def _mistake(
+    source: Source,
+    place: Place,
+    keys: MistakeKeys,
+    stand_ins: Mapping[str, StandIn],
+    bench: BenchFile,
+) -> Mistake:
+    if keys.role not in stand_ins:
+        raise source.error((*place, "role"), unknown("role", keys.role, stand_ins))
+    if not (kinds := stand_ins[keys.role][0].MISTAKES):
+        raise source.error((*place, "role"), f"the simulator knows no mistake for {keys.role}")
+    if keys.kind not in kinds:
+        raise source.error((*place, "kind"), unknown(f"mistake of {keys.role}", keys.kind, kinds))
+    kind, channels = kinds[keys.kind], bench.roles[keys.role].channels
+    if keys.value is None and kind.needs_value:
+        raise source.error(place, f"{keys.kind} needs a `value`: {kind.value}")
+    if keys.value is not None and not kind.value:
+        raise source.error((*place, "value"), f"{keys.kind} takes no `value`. Remove it")
+    if keys.channel and keys.kind != "stuck_reading":
+        raise source.error((*place, "channel"), f"{keys.kind} takes no `channel`. Remove it")
+    if keys.channel and keys.channel not in channels:
+        cause = unknown(f"channel of {keys.role}", keys.channel, channels)
+        raise source.error((*place, "channel"), cause)
+    value, end = (
+        kind.usual if keys.value is None else keys.value,
+        keys.at + (keys.lasts or math.inf),
+    )
+    return Mistake(keys.role, keys.kind, keys.at, end, value, keys.channel, keys.mended)

@@ -54,7 +54,7 @@ def laboratory_for(
         timeout = {"timeout": rehearsal_timeout(scenario, name)} if rehearsal else {}
         units = {"model_units": {key: unit_of(key) for key in (*role.channels, *role.settings)}}
         setups.append(Setup(name, role.options.model_dump() | timeout | units, usage[name]))
-    return Laboratory(setups, now, scenario.truths, scenario.faults, seed)
+    return Laboratory(setups, now, scenario.truths, scenario.faults, seed, scenario.mistakes)
 
 
 def rehearsal_bench(bench: BenchFile, scenario: Scenario, laboratory: Laboratory) -> BenchFile:
@@ -82,10 +82,13 @@ class SimulatedTechnician:
     def answer(self, prompt: Prompt, number: int) -> Answer | None:
         if self._person:
             answer = self._person.answer(prompt, number)
-            if answer and prompt.kind == "confirm":
+            is_repair = prompt.task.get("do") == "mend" and answer and answer.text[:1] in "yY"
+            if answer and (prompt.kind == "confirm" or is_repair):
                 self._do(prompt)
             return answer
         value = self._do(prompt)
+        if prompt.task.get("do") == "mend" and not value:
+            return None
         words = {"confirm": "ok", "yes_no": "yes" if value else "no", "number": f"{value:.6g}"}
         return Answer(words[prompt.kind], "simulated technician")
 

@@ -1,0 +1,5 @@
+PAIRINGS = []
+
+
+def sound_run(random):
+    raise NotImplementedError
