@@ -31,7 +31,8 @@ class AwaitRepair(Step):
             f"bench is right. With no answer in {duration(seconds)}, the result is invalid and "
             "the run goes on."
         )
-        answer = station.ask_within(Prompt(text, {"do": "mend"}, "yes_no", waits=seconds))
+        task = {"do": "mend", "causes": self.causes}
+        answer = station.ask_within(Prompt(text, task, "yes_no", waits=seconds))
         return Ended(detail={"is_mended": bool(answer[0]), "who": answer[1]} if answer else {})
 
 

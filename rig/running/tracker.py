@@ -79,7 +79,11 @@ class Tracker:
     def _follow(self, event: Event) -> None:
         if event.kind not in _TOLD:
             return
-        self.prompt = plain(event.data) if event.kind is Kind.PROMPT else None
+        self.prompt = None
+        if event.kind is Kind.PROMPT:
+            waits = event.data["prompt"]["waits"]
+            until = None if waits is None else event.stamp.utc + waits
+            self.prompt = plain(event.data) | {"until_utc": until}
         if step := self._planned.get((event.data.get("test", 0), event.text)):
             self._step, self._origin = step, event.data["origin"]
         status = Status.WAITING if self.waits_for else Status.RUNNING
