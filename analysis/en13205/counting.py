@@ -53,7 +53,7 @@ class Ratio:
         A drift that is linear over three samples cancels. A sample that lacks a side is unused.
         """
         weights, used = dict.fromkeys((sample.number for sample in samples), 0.0), []
-        for before, sample, after in _triples(samples, step=1):
+        for before, sample, after in triples(samples, step=1):
             late = (sample.time - before.time) / (after.time - before.time)
             weights[before.number] += (1 - late) * sample.live / before.live
             weights[after.number] += late * sample.live / after.live
@@ -92,7 +92,7 @@ class Ratio:
         ]
 
 
-def _triples(samples: Sequence[Spectrum], step: int) -> list[tuple[Spectrum, ...]]:
+def triples(samples: Sequence[Spectrum], step: int) -> list[tuple[Spectrum, ...]]:
     """Every three samples `step` apart that begin with a reference."""
     by_number = {sample.number: sample for sample in samples}
     wanted = ([n, n + step, n + 2 * step] for n in by_number if n % 2 == 0)
@@ -108,12 +108,12 @@ def unsteadiness(samples: Sequence[Spectrum]) -> list[float]:
     present = {sample.number for sample in samples}
     totals = [
         [sample.rate.sum() for sample in triple]
-        for triple in _triples(samples, step=2)
+        for triple in triples(samples, step=2)
         if {triple[1].number - 1, triple[1].number + 1} <= present
     ]
     if totals:
         return [(2 * b / (a + c) - 1) / math.sqrt(1.5) for a, b, c in totals if a + c > 0]
-    ends = [(a.rate.sum(), c.rate.sum()) for a, _, c in _triples(samples, step=1)]
+    ends = [(a.rate.sum(), c.rate.sum()) for a, _, c in triples(samples, step=1)]
     return [math.sqrt(2) * (a - c) / (a + c) for a, c in ends if a + c > 0]
 
 

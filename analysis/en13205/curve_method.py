@@ -26,10 +26,12 @@ def by_curves(
     integrator: Integrator,
     inlet: Polygon | None = None,
     with_uncertainty: bool = True,
+    frees_plateau: bool = False,
 ) -> Estimate:
     """Formulae 3 and 4. With an `inlet`, the points are the internal penetration."""
     series = grouped(points, lambda point: point.specimen)
-    fits = dict(zip(series, best_fits(forms, list(series.values())), strict=False))
+    best = best_fits(forms, list(series.values()), frees_plateau)
+    fits = dict(zip(series, best, strict=False))
     if not fits:
         name = min(series, key=lambda name: len(set(diameters(series[name]))))
         raise DataError(

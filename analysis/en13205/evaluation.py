@@ -13,6 +13,7 @@ from analysis.en13205.cut import Cut, cut_of
 from analysis.en13205.estimate import Estimate
 from analysis.en13205.forms import FORMS, candidates
 from analysis.en13205.integration import Distributions, Quadrature
+from analysis.en13205.plateau import missed_start
 from analysis.en13205.points import Point, by_flow, diameters, efficiencies, grouped, nominal_flow
 from analysis.en13205.polygon import Polygon
 from analysis.en13205.polygonal_method import by_polygon
@@ -49,6 +50,12 @@ class Settings:
     gsds: Span | None = None
     #: EN 13205-1's limit on U, which the user must supply.
     limit: float | None = None
+    #: Whether the sampler is known not to start at an efficiency of 1 (8.2).
+    plateau: bool = False
+
+    @property
+    def declares_plateau(self) -> bool:
+        return self.plateau or bool(self.model and FORMS[self.model].has_plateau)
 
 
 @dataclass(frozen=True)
@@ -166,9 +173,13 @@ def _estimates(
         others = {Q: by_polygon(own, convention, A, inlet) for Q, own in elsewhere.items()}
         return by_polygon(at_nominal, convention, A, inlet), others
     forms = candidates(convention.separates, diameters(at_nominal), efficiencies(at_nominal))
-    if settings.model:
-        forms = [FORMS[settings.model]]
-    nominal = by_curves(at_nominal, convention, A, forms, integrator, inlet)
+    if model := settings.model:
+        forms = [FORMS.get(f"{model}+plateau" if settings.plateau else model, FORMS[model])]
+    elif not settings.plateau:
+        forms = [form for form in forms if not form.has_plateau]
+    nominal = by_curves(
+        at_nominal, convention, A, forms, integrator, inlet, frees_plateau=settings.plateau
+    )
     # The same form at every flow, so that its shortcomings cancel in Formula 9.
     forms = [next(iter(nominal.fits.values())).form]
     return nominal, {
@@ -187,6 +198,8 @@ def _condition(
     (nominal, others), separates = estimates[name], settings.convention.separates
     ratio, specimens = nominal.ratio, list(nominal.specimen_ratios.values())
     problems, notes = _remarks(nominal, others)
+    if not settings.declares_plateau and (missed := missed_start(nominal)):
+        problems.append(missed)
     # 6.3.9 tests the flow at one wind speed only.
     source = name if name in exponents else next(iter(exponents), name)
     q, u_flow, best = exponents.get(source), None, None

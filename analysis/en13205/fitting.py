@@ -109,7 +109,9 @@ def fit_curve(form: Form, points: Sequence[Point], earlier: Fit | None = None) -
     )
 
 
-def best_fits(forms: Sequence[Form], series: Sequence[Sequence[Point]]) -> list[Fit]:
+def best_fits(
+    forms: Sequence[Form], series: Sequence[Sequence[Point]], frees_plateau: bool = True
+) -> list[Fit]:
     """One form for all specimens: the usable one with the lowest Bayesian information criterion.
 
     The criterion has the small-sample term of AICc. The list is empty if the sizes are too few.
@@ -118,7 +120,8 @@ def best_fits(forms: Sequence[Form], series: Sequence[Sequence[Point]]) -> list[
     sizes = [len(set(diameters(points))) for points in series]
     enough = min(max(sizes), max(map(_fewest_sizes, FORMS.values())))
     if len(forms) > 1 and min(sizes) < enough:
-        chosen = best_fits(forms, [x for x, n in zip(series, sizes, strict=True) if n >= enough])
+        full = [x for x, n in zip(series, sizes, strict=True) if n >= enough]
+        chosen = best_fits(forms, full, frees_plateau)
         return best_fits([chosen[0].form], series) if chosen else []
 
     def rank(fits: Sequence[Fit]) -> tuple[int, float]:
@@ -131,7 +134,8 @@ def best_fits(forms: Sequence[Form], series: Sequence[Sequence[Point]]) -> list[
     tried = [[fit_curve(form, points) for points in series] for form in possible]
     best: list[Fit] = min(tried, key=rank, default=[])
     # A plateau a little off 1 shows only against the best form that lacks one.
-    freed = FORMS.get(f"{best[0].form.name}+plateau") if best and len(forms) > 1 else None
+    may_free = frees_plateau and best and len(forms) > 1
+    freed = FORMS.get(f"{best[0].form.name}+plateau") if may_free else None
     if freed and freed not in forms and all(can_fit(freed, points) for points in series):
         best = min(best, [fit_curve(freed, points) for points in series], key=rank)
     return [

@@ -56,6 +56,10 @@ class Form:
     def is_sigmoid(self) -> bool:
         return "ln_cut" in self.parameters
 
+    @property
+    def has_plateau(self) -> bool:
+        return "plateau" in self.parameters
+
     def ranges(self, D: Floats, e: Floats) -> dict[str, Range]:
         """The start is read off the data, made monotonic by sorting."""
         ln_D, falling = np.sort(np.log(D)), np.sort(e)[::-1]
@@ -100,12 +104,12 @@ FORMS = {
 
 
 def candidates(separates: bool, D: Floats, e: Floats) -> list[Form]:
-    """A curve must approach 1 at size zero, unless the smallest sizes show that it does not."""
+    """The forms worth trying. Those with a plateau are, if the smallest sizes are far from 1."""
     smallest = float(np.mean(e[np.min(D) * 1.25 >= D]))
     expected = 1 - 0.015 * float(np.min(D))  # midway between no inlet loss and the convention's
     off_one = abs(smallest - expected) > 0.03
     return [
         form
         for form in FORMS.values()
-        if (form.is_sigmoid or not separates) and (off_one or "plateau" not in form.parameters)
+        if (form.is_sigmoid or not separates) and (off_one or not form.has_plateau)
     ]

@@ -23,6 +23,14 @@ FITTINGS: dict[str, Fitting] = {
         "Clean specimen {value} and fit it into the sampler line of {role}.",
         "Take the specimen out of the sampler line of {role}.",
     ),
+    "blank_tube": Fitting(
+        "Fit an inlet like the reference probe into the sampler line of {role}, for a blank.",
+        "Take the blank's inlet out of the sampler line of {role}.",
+    ),
+    "leg_filter": Fitting(
+        "Fit a particle filter to the inlet of the sampler line of {role}.",
+        "Take the filter off the sampler line of {role}.",
+    ),
     "spheres": Fitting(
         "Nebulise the reference spheres of {value:g} µm into {role}.",
         "Stop the reference spheres, and connect {role} to the chamber again.",

@@ -6,18 +6,38 @@ from typing import Any
 
 from pydantic import Field
 
+from mock_hardware.aerosol.mistakes import OF_SWITCHES, OF_TUNNEL
 from mock_hardware.model.device import Device, Setup, Truth
 from mock_hardware.model.world import World
 from mock_hardware.wire.modbus import ModbusWire
 
 
-class Switches(Device):
+class Turning(Device):
+    """It may drive a turntable, which a person can watch."""
+
+    def read_by_hand(self, channel: str) -> float:
+        if channel == "turning":
+            return float(self.state["rotation"] and "turntable_jammed" not in self.mistakes)
+        return super().read_by_hand(channel)
+
+
+class Switches(Turning):
+    MISTAKES = OF_SWITCHES
+
     def __init__(self, world: World, setup: Setup, truth: Any) -> None:
         super().__init__(world, setup, truth)
         self.reboot()
 
     def reboot(self) -> None:
         self.state |= {"powder_feed": False, "sampler_line": False, "rotation": False}
+
+    @property
+    def is_on_sampler(self) -> bool:
+        """Whether the sizer really draws through the sampler's leg."""
+        if "valve_stuck_on_reference" in self.mistakes:
+            return False
+        is_crossed = "crossed_legs" in self.mistakes
+        return "valve_stuck_on_sampler" in self.mistakes or self.state["sampler_line"] != is_crossed
 
 
 class SwitchesWire(ModbusWire):
@@ -43,8 +63,10 @@ class TunnelTruth(Truth):
     draught_m_s: float = Field(0.04, ge=0)
 
 
-class Tunnel(Device):
+class Tunnel(Turning):
     TRUTH = TunnelTruth
+    MISTAKES = OF_TUNNEL
+    MAIN_CHANNEL = "wind_speed"
 
     def __init__(self, world: World, setup: Setup, truth: Any) -> None:
         super().__init__(world, setup, truth)
@@ -53,8 +75,13 @@ class Tunnel(Device):
     def reboot(self) -> None:
         self.state |= {"wind_speed": 0.0, "rotation": False}
 
+    @property
+    def wind(self) -> float:
+        """What the fan is to make, if it runs."""
+        return 0.0 if "fan_unplugged" in self.mistakes else float(self.state["wind_speed"])
+
     def sense(self) -> dict[str, float]:
-        blown = self.state["wind_speed"] * (1 + self.truth.error_percent / 100)
+        blown = self.wind * (1 + self.truth.error_percent / 100)
         gust = 1 + 0.01 * self.noise.normal(self.world.time)
         return {"wind_speed": max(blown, self.truth.draught_m_s) * gust}
 

@@ -6,6 +6,7 @@ from typing import Any
 from pydantic import Field
 
 from mock_hardware.aerosol.chamber import generator_of
+from mock_hardware.mistakes import STUCK
 from mock_hardware.model.device import Device, Setup, Truth
 from mock_hardware.model.world import World
 from mock_hardware.wire.base import LineWire
@@ -15,10 +16,14 @@ class BalanceTruth(Truth):
     noise_ug: float = Field(2.0, ge=0)
     #: What every substrate gains from the air's moisture during a run, the blanks too.
     moisture_ug: float = 30.0
+    #: Its last digit. Default: too fine to matter.
+    digit_ug: float | None = Field(None, gt=0)
 
 
 class Balance(Device):
     TRUTH = BalanceTruth
+    MISTAKES = STUCK
+    MAIN_CHANNEL = "mass"
 
     def __init__(self, world: World, setup: Setup, truth: Any) -> None:
         super().__init__(world, setup, truth)
@@ -32,7 +37,11 @@ class Balance(Device):
     def read_by_hand(self, channel: str) -> float:
         """The channel is the action, which may also be `analyse`."""
         self.act(channel)
-        return self.sense()["mass"]
+        return self.shown()["mass"]
+
+    def as_sent(self, values: dict[str, float]) -> dict[str, float]:
+        digit = (self.truth.digit_ug or 0.0) / 1000
+        return {"mass": round(values["mass"] / digit) * digit} if digit else values
 
     def sense(self) -> dict[str, float]:
         milligrams = self.truth.noise_ug / 1000 * self.noise.normal(self.state["turns"])

@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
+from mock_hardware.aerosol.adam import Tunnel
+from mock_hardware.aerosol.mistakes import OF_GENERATOR
 from mock_hardware.aerosol.specimens import Sizes, SpecimenTruth, efficiency
 from mock_hardware.model.device import Device, Setup, lagged
 from mock_hardware.model.flow import to_normal
@@ -13,6 +15,8 @@ from mock_hardware.model.world import ROOM_CELSIUS, ROOM_HPA, World
 
 _FILLS_IN = 30.0
 _DRIFT_PERIOD = 3 * 3600
+#: In l/min, where no test says what the probes draw.
+_PROBE_FLOW = 2.0
 
 
 class ChamberTruth(SpecimenTruth):
@@ -43,6 +47,7 @@ class Chamber(Device):
     """
 
     TRUTH = ChamberTruth
+    MISTAKES = OF_GENERATOR
 
     def __init__(self, world: World, setup: Setup, truth: Any) -> None:
         super().__init__(world, setup, truth)
@@ -75,23 +80,31 @@ class Chamber(Device):
         return np.asarray(peak * shape)
 
     def passing(self, specimen: str, sizes: Sizes) -> Sizes:
-        tunnel = self.world.devices.get(self.usage.get("wind_tunnel", ""))
-        wind = tunnel.state["wind_speed"] if tunnel else 0.0
+        if "sampler_not_mounted" in self.mistakes:
+            return np.ones_like(sizes)
+        tunnel = self.world.find(Tunnel, self.usage.get("wind_tunnel"))
+        wind = tunnel.wind if tunnel else 0.0
         return efficiency(self.truth, self.usage, specimen, self._flow(specimen), wind, sizes)
+
+    def undiluted(self, leg: str) -> float:
+        """The share of the air in the `sampler` or `reference` leg that comes from the chamber."""
+        return min(1.0, max(0.0, 1 - self._share(f"leak_in_{leg}_leg")))
+
+    def past_the_kink(self, sizes: Sizes) -> Sizes:
+        """The loss in a bend goes with the Stokes number."""
+        at_4_um = min(1.0, max(0.0, 1 - self._share("kinked_sampler_leg")))
+        return np.asarray(at_4_um ** ((sizes / 4) ** 2))
 
     def advance(self, seconds: float) -> None:
         state = self.state
-        state["fill"] = lagged(state["fill"], float(self.is_on), seconds, _FILLS_IN)
+        is_fed = self.is_on and "dry_generator" not in self.mistakes
+        state["fill"] = lagged(state["fill"], float(is_fed), seconds, _FILLS_IN)
         if not state["places"] or state["fill"] < 1e-6 or not self.size:
             return
-        size = np.asarray(self.size * (1 + self.truth.size_error_percent / 100))
-        specimens = self.usage["specimens"]
+        error = self.truth.size_error_percent / 100 + self._share("wrong_particle_size")
+        size = np.asarray(self.size * max(1 + error, 1e-3))
         for holder, position in state["places"].items():
-            if holder in specimens:
-                lpm = self._flow(holder) * float(self.passing(holder, size))
-            else:  # the probes run while the specimens do
-                runs = self._flow(specimens[0]) > 1e-3
-                lpm = (self.usage.get("probe_flow") or self.usage["nominal_flow"]) * runs
+            lpm = self._collecting(holder, size)
             mg_per_litre = self.truth.mg_per_m3 / 1000 * self.level(self.world.time, position)
             state["loads"][holder] += mg_per_litre * lpm * seconds / 60
 
@@ -99,18 +112,40 @@ class Chamber(Device):
         return {"particle_size": self.size}
 
     def act(self, action: str) -> None:
-        """`mount` or `unmount`, the run, and the holders by position, with tabs between."""
+        """`label`, `mount` or `unmount`, the run, and the holders by position, between tabs."""
         verb, run, *holders = action.split("\t")
-        if verb == "unmount":
+        if verb == "label":
+            self.state["exposed"].pop(run, None)
+        elif verb == "unmount":
             self.state["exposed"][run] = self.state["loads"]
         self.state["places"] = {holder: n for n, holder in enumerate(holders, 1)}
         self.state["loads"] = dict.fromkeys(holders, 0.0)
+
+    def _collecting(self, holder: str, size: Sizes) -> float:
+        """The flow of the chamber's air, in l/min, whose particles reach the holder's substrate."""
+        usage, specimens = self.usage, self.usage.get("specimens", ())
+        if holder in specimens:
+            is_off = "hose_off" in self.mistakes and holder == specimens[0]
+            drawn = 0.0 if is_off else self._flow(holder) * self.undiluted("sampler")
+            return drawn * float(self.passing(holder, size))
+        # The probes run while the specimens do.
+        runs = not specimens or self._flow(specimens[0]) > 1e-3
+        is_off = "probe_pump_off" in self.mistakes and holder == "probe 1"
+        lpm = usage.get("probe_flow") or usage.get("nominal_flow") or _PROBE_FLOW
+        return lpm * self.undiluted("reference") if runs and not is_off else 0.0
+
+    def _share(self, kind: str) -> float:
+        """The value of a mistake that is given in per cent. Zero without the mistake."""
+        mistake = self.mistakes.get(kind)
+        return (mistake.value or 0.0) / 100 if mistake else 0.0
 
     def _swing(self, time: float) -> float:
         return float(self.truth.drift_percent / 100 * math.sin(2 * math.pi * time / _DRIFT_PERIOD))
 
     def _flow(self, specimen: str) -> float:
         """Volumetric. One controller for several specimens feeds a manifold."""
+        if "flow_not_through_sampler" in self.mistakes:
+            return float(self.usage["nominal_flow"])
         specimens = self.usage["specimens"]
         names = self.usage.get("flow_controllers")
         if not names:
@@ -119,7 +154,7 @@ class Chamber(Device):
             name, share = names[0], 1 / len(specimens)
         else:
             name, share = names[specimens.index(specimen)], 1.0
-        normal = self.world.devices[name].state["flow"]
+        normal = self.world.devices[name].state["flow"] * (1 + self._share("wrong_sampler_flow"))
         return float(normal * share / to_normal(ROOM_CELSIUS, ROOM_HPA))
 
 

@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
-from mock_hardware.aerosol.chamber import generator_of
+from mock_hardware.aerosol.adam import Switches
+from mock_hardware.aerosol.chamber import Chamber, generator_of
+from mock_hardware.aerosol.mistakes import OF_SIZER
 from mock_hardware.aerosol.specimens import Sizes
 from mock_hardware.model.device import Device, Setup, Truth
 from mock_hardware.model.world import World
@@ -18,6 +20,9 @@ _CM3_PER_SECOND = 1000 / 60
 _SHOWN = 0.486968 * 10 ** ((np.arange(52 * 4) + 0.5) / (32 * 4))
 _SLICE = math.log(10) / (32 * 4)
 _SPHERE_WIDTH = 0.04
+#: Of a dusty room: the peak of dN/dlnD per cm³, the median in µm, and ln GSD.
+_ROOM_AIR = (20.0, 0.5, 0.6)
+_FILTER_PASSES = 3e-4
 _CROWDED_PER_CM3, _CROWDED_FLAG = 1000, 8
 
 
@@ -34,6 +39,7 @@ class Sizer(Device):
     """`due` in its state holds the counts to be expected so far."""
 
     TRUTH = SizerTruth
+    MISTAKES = OF_SIZER
 
     def __init__(self, world: World, setup: Setup, truth: Any) -> None:
         super().__init__(world, setup, truth)
@@ -68,8 +74,10 @@ class Sizer(Device):
         """The same however often they are asked for."""
         if self.state["flags"] & 1:
             return [0] * 52
-        seed = int(self.noise.uniform(0 if self.frozen else self.state["began"]) * 2**48)
-        return [int(n) for n in np.random.default_rng(seed).poisson(self.state["due"])]
+        if "stuck_reading" not in self.mistakes or "counts" not in self.state:
+            seed = int(self.noise.uniform(0 if self.frozen else self.state["began"]) * 2**48)
+            self.state["counts"] = np.random.default_rng(seed).poisson(self.state["due"]).tolist()
+        return list(self.state["counts"])
 
     def sense(self) -> dict[str, float]:
         pumps, noise = self.state["pumps"], 0.005 * self.noise.normal(self.world.time, 1)
@@ -77,22 +85,47 @@ class Sizer(Device):
 
     def _inlet(self, time: float) -> Sizes:
         """Particles per cm³ in each channel."""
-        world, chamber = self.world, generator_of(self)
         sizes = _SHOWN / (1 + self.truth.size_error_percent / 100)
         density = np.zeros_like(sizes)
-        if spheres := world.fitted(self.name, "spheres"):
-            ratio = self.usage.get("sphere_density", 1.05)
-            size = spheres * math.sqrt(
-                ratio * (1 + 0.166 / spheres) / (1 + 0.166 / spheres / ratio**0.5)
-            )
-            density = 500 * np.exp(-(np.log(sizes / size) ** 2) / (2 * _SPHERE_WIDTH**2))
-        elif chamber:
-            density = chamber.number_density(time, sizes, world.fitted(self.name, "probe_position"))
-            valve = world.devices.get(self.usage.get("valve", ""))
-            specimen = world.fitted(self.name, "specimen")
-            if specimen and valve and valve.state.get("sampler_line"):
-                density = density * chamber.passing(specimen, sizes)
+        if "draws_room_air" in self.mistakes:
+            density = _lognormal(sizes, *_ROOM_AIR)
+        elif spheres := self.world.fitted(self.name, "spheres"):
+            density = density if "no_spheres" in self.mistakes else self._spheres(spheres, sizes)
+        elif chamber := generator_of(self):
+            density = self._from_chamber(chamber, time, sizes)
         return np.asarray(density.reshape(52, 4).sum(axis=1) * _SLICE)
+
+    def _spheres(self, diameter: float, sizes: Sizes) -> Sizes:
+        wrong = self.mistakes.get("wrong_sphere_density")
+        ratio = max(wrong.value or 0.0, 0.1) if wrong else self.usage.get("sphere_density", 1.05)
+        size = diameter * math.sqrt(
+            ratio * (1 + 0.166 / diameter) / (1 + 0.166 / diameter / ratio**0.5)
+        )
+        return _lognormal(sizes, 500, size, _SPHERE_WIDTH)
+
+    def _from_chamber(self, chamber: Chamber, time: float, sizes: Sizes) -> Sizes:
+        position = self._really("probe_position", "probe_not_moved" in chamber.mistakes)
+        specimen = self._really("specimen", "specimen_not_changed" in chamber.mistakes)
+        valve = self.world.find(Switches, self.usage.get("valve"))
+        if not valve or not valve.is_on_sampler:
+            return chamber.number_density(time, sizes, position) * chamber.undiluted("reference")
+        density = chamber.number_density(time, sizes) * chamber.past_the_kink(sizes)
+        if self.world.fitted(self.name, "leg_filter"):
+            density = density * _FILTER_PASSES
+        elif specimen:
+            density = density * chamber.passing(specimen, sizes)
+        return density * chamber.undiluted("sampler")
+
+    def _really(self, fitting: str, is_left: bool) -> Any:
+        """What is in place. If it `is_left`, that is what was there during the last sample."""
+        asked = self.world.fitted(self.name, fitting)
+        if asked and not (is_left and fitting in self.state):
+            self.state[fitting] = asked
+        return asked and self.state[fitting]
+
+
+def _lognormal(sizes: Sizes, peak: float, median: float, width: float) -> Sizes:
+    return np.asarray(peak * np.exp(-(np.log(sizes / median) ** 2) / (2 * width**2)))
 
 
 class ApsWire(LineWire):

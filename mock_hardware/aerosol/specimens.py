@@ -36,6 +36,8 @@ class SpecimenTruth(Truth):
     #: The share of the largest particles that the inlet misses, and how wind changes that.
     inlet_loss: float = Field(0.45, ge=0, lt=0.5)
     inlet_loss_per_m_s: float = Field(0.03, ge=0)
+    #: A factor on the whole curve, for a sampler that does not start at 1.
+    plateau: float = Field(1.0, gt=0, le=2)
 
 
 def efficiency(
@@ -52,7 +54,7 @@ def efficiency(
     z = ranks[names.index(specimen)] / stdev(ranks) if len(names) > 1 else 0.0
     own = math.exp(z * truth.specimen_spread_percent / 100)
     loss = min(1.0, truth.inlet_loss + truth.inlet_loss_per_m_s * wind)
-    inlet: Sizes = 1 - loss * (1 - np.exp(-0.06 * sizes))
+    inlet: Sizes = truth.plateau * (1 - loss * (1 - np.exp(-0.06 * sizes)))
     if usage["convention"] not in _USUAL:
         return inlet * own
     usual_d50, usual_sharpness = _USUAL[usage["convention"]]

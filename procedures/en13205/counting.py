@@ -35,6 +35,10 @@ def channel_diameters(bench: BenchFile, sizer: str) -> Floats:
     return np.array(driver.DIAMETERS)
 
 
+def channels_between(diameters: Floats, smallest: float, largest: float) -> slice:
+    return slice(*map(int, np.searchsorted(diameters, (smallest, largest))))
+
+
 def _channel(diameter: float) -> str:
     return f"count_{diameter * 1000:05.0f}_nm"
 
@@ -117,7 +121,8 @@ class Survey(Sampling):
 class Alternate(Sampling):
     """Reference, sampler, reference, and so on, until the counting error meets 7.6.
 
-    It ends on a reference, at the latest after `limit` seconds of sampling.
+    It ends on a reference, at the latest after `limit` seconds of sampling. With a limit of 0 it
+    takes the `fewest` samples.
     """
 
     valve: str
@@ -128,10 +133,11 @@ class Alternate(Sampling):
     watch: tuple[Channel, ...]
     _: KW_ONLY
     repeats: int = 2
+    fewest: int = _FEWEST_SAMPLES
 
     @property
     def expected(self) -> float:
-        return max(self.limit / 2, _FEWEST_SAMPLES * (self.seconds + self.flush))
+        return max(self.limit / 2, self.fewest * (self.seconds + self.flush))
 
     def setpoints(self) -> list[tuple[str, str, float]]:
         return [(self.valve, "sampler_line", True)]
@@ -145,7 +151,7 @@ class Alternate(Sampling):
         return " ".join([*turning, *(reading_request(*key) for key in self._manual(outlook.bench))])
 
     def perform(self, station: Station, origin: float) -> Ended:
-        most = max(_FEWEST_SAMPLES, math.floor(self.limit / (self.seconds + self.flush)))
+        most = max(self.fewest, math.floor(self.limit / (self.seconds + self.flush)))
         samples, number, error = [], 0, math.inf
         station.recorder.follow(self.watch)
         for number in range(most - 1 + most % 2):
@@ -156,12 +162,13 @@ class Alternate(Sampling):
                 samples.append(sample)
             if number % 2 == 0 and (ratio := Ratio.bracketed(samples)):
                 error = 100 * ratio.counting_error()[self.channels].max()
-                if COUNTING.is_met_by(error) and len(samples) >= _FEWEST_SAMPLES:
+                if COUNTING.is_met_by(error) and len(samples) >= self.fewest:
                     break
         again = self._reason_to_repeat(station, samples)
         for key in self._manual(station.bench.file):
             read_by_hand(station, *key)
-        text = "" if COUNTING.is_met_by(error) else "the time limit came before enough counts"
+        is_short = self.limit and not COUNTING.is_met_by(error)
+        text = "the time limit came before enough counts" if is_short else ""
         detail = {"samples": number + 1, "flagged": number + 1 - len(samples)}
         return Ended(text=text, detail=detail, again=again)
 

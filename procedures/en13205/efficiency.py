@@ -9,7 +9,8 @@ from typing import TypeVar
 
 from analysis.en13205 import requirements as rules
 from analysis.en13205.conventions import CONVENTIONS
-from analysis.en13205.evaluation import Evaluation, Settings, evaluate
+from analysis.en13205.evaluation import FEWEST_SPECIMENS, Evaluation, Settings, evaluate
+from analysis.en13205.flow import LEAST_EXCURSION, MOST_EXCURSION
 from analysis.en13205.forms import FORMS
 from analysis.en13205.performance import no_performance, performance
 from analysis.en13205.points import Point
@@ -22,10 +23,13 @@ from instruments.aerosol.capabilities import Turntable, WindTunnel
 from instruments.capabilities import ClimateSensor, FlowController
 from procedures import parameters as p
 from procedures.base import BenchProcedure, Need, ParameterError
+from procedures.en13205.connections import Connections
 from procedures.en13205.system_checks import chamber_checks
+from procedures.en13205.witnesses import unseen
 from procedures.engine.logbook import Readable
 from procedures.engine.progress import Progress
 from procedures.engine.recorder import Channel
+from procedures.evidence.premise import Premise
 from procedures.record import Record
 from procedures.references import certified
 from procedures.steps.base import Step
@@ -93,6 +97,7 @@ class EfficiencyTest(BenchProcedure):
     settle_time: float = p.duration("Time for the chamber to fill or to clear", "10 min")
     u_diameter: float | None = p.amount("Standard uncertainty of the sizes", "%", None, 0, 50)
     model: str = p.choice("Form of the curves", ["auto", *FORMS])
+    plateau: bool = p.flag("The sampler is known not to start at an efficiency of 1 (8.2)", False)
     flow_basis: str = p.choice("Flow from which users compute concentration", ["actual", "nominal"])
     correction: float = p.amount("The maker's correction factor c", "", "1", 0.1, 10)
     flow_set_error: float = p.amount("δ_FlowSet", "%", "5 %", 0, 50)
@@ -143,6 +148,44 @@ class EfficiencyTest(BenchProcedure):
         if fixed and any(wind and not isclose(wind, fixed) for wind in self.wind_speeds):
             cause = f"the fan of {self.wind_tunnel} is switched: give only 0 and {fixed:g} m/s"
             raise ParameterError("wind_speeds", cause)
+
+    def premises(self) -> list[Premise]:
+        is_turned = self.turntable and max(self.wind_speeds) > rules.CALM
+        return [unseen.TRUE_FLOW, *([unseen.TURNED] if is_turned else [])]
+
+    def shortfalls(self) -> list[str]:
+        n, fastest = len(self.specimens), max(self.wind_speeds)
+        is_varied = LEAST_EXCURSION <= self.flow_excursion / 100 <= MOST_EXCURSION
+        is_turned = self.turntable or self.omnidirectional
+        causes = {
+            f"6.3.8 asks for {FEWEST_SPECIMENS} specimens, not {n}. Add to 'specimens'": (
+                n < FEWEST_SPECIMENS
+            ),
+            "6.3.9 asks for flows 5 to 10 % either side of the nominal one. Set 'flow_excursion'": (
+                CONVENTIONS[self.convention].separates and not is_varied
+            ),
+            "use outdoors needs a test at 1 m/s or more (6.3.3). Add it to 'wind_speeds'": (
+                self.workplaces == "outdoor" and not rules.MOVING_AIR.is_met_by(fastest)
+            ),
+            "the samplers must turn in wind (6.3.4). Give a 'turntable', or 'omnidirectional'": (
+                fastest > rules.CALM and not is_turned
+            ),
+            "there is no limit on U. Take 'u_limit' from EN 13205-1": self.u_limit is None,
+        }
+        return [cause for cause, applies in causes.items() if applies]
+
+    def connections(self, tries: Sequence[str], flow: float, **more: object) -> Connections:
+        """With the flow and the wind, which both efficiency tests use."""
+        shared = ("generator", "settle_time", "climate_reference", "wind_tunnel", "wind_speeds")
+        return Connections(
+            self.bench,
+            tries=(*tries, "flow", "wind"),
+            controllers=self.controllers,
+            flow=flow,
+            turntable=self.turntable if max(self.wind_speeds) > rules.CALM else None,
+            **{key: getattr(self, key) for key in shared},
+            **more,
+        )
 
     def flows_at(self, wind: float) -> list[float]:
         """6.3.9: three flows at one wind speed, for samplers that separate."""
@@ -223,6 +266,7 @@ class EfficiencyTest(BenchProcedure):
             self.flow_set_error / 100,
             self.pump_error / 100,
             limit=None if self.u_limit is None else self.u_limit / 100,
+            plateau=self.plateau,
         )
 
     def assess(self, record: Record) -> Assessment:
@@ -233,7 +277,8 @@ class EfficiencyTest(BenchProcedure):
             evaluation = evaluate(findings.points, settings)
         except DataError as error:
             verdict = no_performance(self.sampler, settings.limit, str(error))
-            return Assessment(findings, None, requirements, [verdict])
+            witnessed = [record.with_evidence(check) for check in requirements]
+            return Assessment(findings, None, witnessed, [record.with_evidence(verdict)])
         design = rules.design(evaluation, self.sampler)
         if lacking:  # an unfinished test has not broken the design
             unmet = [check for check in design if check.verdict is Verdict.INVALID]
@@ -246,7 +291,8 @@ class EfficiencyTest(BenchProcedure):
             check = performance(condition, settings.limit, self.sampler, binding)
             check = replace(check, details={**headline(evaluation, condition), **check.details})
             verdicts.append(record.qualify(check, dispensable))
-        return Assessment(findings, evaluation, requirements, verdicts)
+        witnessed = [record.with_evidence(check) for check in requirements]
+        return Assessment(findings, evaluation, witnessed, verdicts)
 
     def judge(self, record: Record) -> list[Check]:
         assessment = self.assess(record)

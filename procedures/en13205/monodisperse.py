@@ -3,10 +3,12 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from random import Random
 from statistics import fmean, variance
 
 from analysis.en13205 import requirements as rules
+from analysis.en13205.conventions import CONVENTIONS
 from analysis.en13205.requirements import required
 from analysis.en13205.side_by_side import (
     Catch,
@@ -16,15 +18,20 @@ from analysis.en13205.side_by_side import (
     reference_scatter,
     without_blunders,
 )
+from analysis.verdicts import Limit
 from instruments.aerosol.capabilities import Balance, MonodisperseGenerator
 from instruments.errors import LimitError
 from procedures import parameters as p
 from procedures.base import Need, ParameterError
+from procedures.en13205.connections import Connections
 from procedures.en13205.efficiency import EfficiencyTest, Findings, Run, shuffled
-from procedures.en13205.exposing import Expose
+from procedures.en13205.exposing import Expose, set_size
+from procedures.en13205.recalling import recalled
 from procedures.en13205.sampler_flow import SetFlow, measured_flow
 from procedures.en13205.sizing import diameter_list
 from procedures.en13205.weighing import Weigh
+from procedures.en13205.witnesses import catches, unseen
+from procedures.evidence.premise import Premise
 from procedures.record import Record
 from procedures.steps.asking import Confirm
 from procedures.steps.base import Step
@@ -118,19 +125,59 @@ class Monodisperse(EfficiencyTest):
             steps += [step for run in runs for step in self._weigh(run, "found")]
         return steps
 
+    def premises(self) -> list[Premise]:
+        caught, separates = self._catches(), CONVENTIONS[self.convention].separates
+        return [
+            *([catches.balance_alive(caught, self.balance)] if self.analysis == "weighing" else []),
+            catches.aerosol_present(caught),
+            catches.probes_agree(caught),
+            catches.specimens_drew_air(caught),
+            catches.repeats_agree(caught),
+            unseen.TIGHT if self.settings.declares_plateau else catches.tight(caught),
+            *([catches.separators_in_place(caught)] if separates else []),
+            unseen.TRUE_SIZES,
+            *super().premises(),
+        ]
+
+    def may_stand_still(self, role: str, channel: str) -> bool:
+        return channel == "particle_size"  # it follows from the generator's settings
+
+    def shortfalls(self) -> list[str]:
+        sizes, separates, sharp = self.sizes, CONVENTIONS[self.convention].separates, self._sharp
+        causes = {
+            f"Table 1 asks for {rules.SIZES.value} sizes, not {len(sizes)}. Add to 'sizes'": (
+                not rules.SIZES.is_met_by(len(sizes))
+            ),
+            "6.3.2 asks for a size from 0.5 to 0.9 µm. Add one to 'sizes'": (
+                separates and not any(0.5 <= size <= 0.9 for size in sizes)
+            ),
+            "6.3.2 asks for a size of 90 µm or more. Add one to 'sizes'": (
+                not separates and not rules.LARGEST_SIZE.is_met_by(max(sizes))
+            ),
+            f"7.5 asks for aerosols with a GSD below {sharp.value:g}. Give theirs as 'gsd'": (
+                not (self.gsd and sharp.is_met_by(self.gsd))
+            ),
+            "U needs the uncertainty of the sizes. Give 'u_diameter'": self.u_diameter is None,
+        }
+        return [*super().shortfalls(), *(cause for cause, applies in causes.items() if applies)]
+
+    def connection_test(self) -> Connections:
+        """An analysis takes days, so only a balance can show the aerosol."""
+        flow = self.nominal_flow * len(self.specimens) / len(self.controllers)
+        if self.analysis == "typed":
+            return self.connections((), flow)
+        size = sorted(self.sizes)[len(self.sizes) // 2]
+        return self.connections(("generator", "balance"), flow, balance=self.balance, size=size)
+
     def _prepare(self, run: SizeRun) -> list[Step]:
-        spec = self.bench.roles[self.generator]
-        steps = self.set_wind(run.wind, f"{run.name}: wind")
-        if issubclass(spec.driver, MonodisperseGenerator) and (
-            percent := spec.driver.solution_percent(spec.options, run.size)
-        ):
-            steps.append(Arrange(f"{run.name}: solution", {f"{self.generator}.solution": percent}))
-        return [*steps, Set(f"{run.name}: size", self.generator, "particle_size", run.size)]
+        wind = self.set_wind(run.wind, f"{run.name}: wind")
+        return [*wind, *set_size(self.bench, self.generator, run.size, run.name)]
 
     def _expose(self, run: SizeRun) -> list[Step]:
         """All pumps run before the aerosol starts and until it is gone, so all see the same."""
         name, generator = run.name, self.generator
-        fresh = Confirm(f"{name}: substrates", f"Label fresh substrates for run {run.number}.")
+        label = f"Label fresh substrates for run {run.number}."
+        fresh = Confirm(f"{name}: substrates", label, (_action("label", run), generator))
         places = ", ".join(f"{n}: {holder}" for n, holder in enumerate(run.holders, 1))
         mount = f"Load the holders, start the probes' pumps, and take the positions {places}."
         share = len(self.specimens) / len(self.controllers)
@@ -169,32 +216,23 @@ class Monodisperse(EfficiencyTest):
         return super().dispensable(record) | weighings
 
     def findings(self, record: Record) -> Findings:
-        exposures, flow_errors, blanks, references = [], [], [], []
+        exposures, flow_errors, blanks, references = [], [], [], list[float]()
         blunders: list[str] = []
         made = [run for run in self.runs() if record.attempt(run.name)]
         for run in made:
             flows = self._flows(record, run)
             flow_errors += [Q if Q is None else 100 * (Q / run.flow - 1) for Q in flows.values()]
-            masses = self._masses(record, run)
-            blank = [masses[name] for name in self._blanks if name in masses]
-            size = record.mean(run.name, self.generator, "particle_size")
-            if blank and size:
-                net = {holder: mass - fmean(blank) for holder, mass in masses.items()}
-                exposure = self._exposure(run, size, net, flows)
-                exposures.append(without_blunders(exposure))
-                blunders += [
-                    f"{catch.holder} in {run.name}"
-                    for catch in exposure.catches
-                    if catch not in exposures[-1].catches
-                ]
-                blanks += [variance(blank)] if len(blank) > 1 else []
-                references += [net[name] for name in self._probes if name in net]
+            if caught := self._caught(record, run):
+                exposures.append(caught.exposure)
+                blunders += [f"{holder} in {run.name}" for holder in caught.blunders]
+                blanks += [variance(caught.blanks)] if len(caught.blanks) > 1 else []
+                references += caught.probes
         factors, device = position_factors(exposures), self.sampler
         points = [point for each in exposures for point in efficiencies_of(each, factors)]
         scatter = reference_scatter(exposures, factors)
         noise = math.sqrt(fmean(blanks) * (1 + 1 / self.blanks)) if blanks else None
         least = max(min(references, default=0), 1e-9)
-        sharp = replace(rules.SHARP_AEROSOL, value=1.3 if self.convention == "inhalable" else 1.1)
+        sharp = self._sharp
         analysed = rules.all_analysed(device, len(made) * len(self.specimens) - len(points))
         impossible = f"the mass cannot be right for {', '.join(blunders)}" if blunders else ""
         checks = [
@@ -215,6 +253,55 @@ class Monodisperse(EfficiencyTest):
             ),
         ]
         return Findings(points, checks, facts)
+
+    def _catches(self) -> catches.Catches:
+        runs, stage = self.runs(), "found" if self.analysis == "typed" else "gross"
+        last = {run: f"{run.name}: {stage}, {self._blanks[-1]}" for run in runs}
+
+        def read(record: Record) -> list[catches.Caught]:
+            done = (run for run in runs if record.progress.finished(record.test, last[run]))
+            return [c for run in done if (c := self._caught(record, run)) and c.probes]
+
+        by_size = {run.size: name for run, name in last.items()}
+        is_typed = stage == "found" or self.bench.roles[self.balance].is_manual
+        return catches.Catches(read, tuple(last.values()), tuple(by_size.values()), is_typed)
+
+    def _caught(self, record: Record, run: SizeRun) -> catches.Caught | None:
+        steps = [run.name, *self._weighings(run).values()]
+        return recalled(record, run.name, steps, partial(self._read_run, record, run))
+
+    def _read_run(self, record: Record, run: SizeRun) -> catches.Caught | None:
+        """None without a blank or a size. A typed result that is in doubt is asked for again."""
+        steps = self._weighings(run)
+        means = {key: record.mean(name, self.balance, "mass") for key, name in steps.items()}
+        shown = {key: mass for key, mass in means.items() if mass is not None}
+        gains = {
+            holder: mass - shown.get(("tare", holder), 0.0)
+            for (stage, holder), mass in shown.items()
+            if stage == "found" or (stage == "gross" and ("tare", holder) in shown)
+        }
+        blanks = [gains[name] for name in self._blanks if name in gains]
+        size = record.mean(run.name, self.generator, "particle_size")
+        if not blanks or not size:
+            return None
+        net = {holder: gain - fmean(blanks) for holder, gain in gains.items()}
+        whole = self._exposure(run, size, net, self._flows(record, run))
+        exposure = without_blunders(whole)
+        return catches.Caught(
+            run.name,
+            next(iter(steps.values())) if self.analysis == "typed" else run.name,
+            [net[name] for name in self._probes if name in net],
+            blanks,
+            list(shown.values()),
+            exposure,
+            [catch.holder for catch in whole.catches if catch not in exposure.catches],
+        )
+
+    def _weighings(self, run: SizeRun) -> dict[tuple[str, str], str]:
+        """The steps' names, by stage and holder."""
+        stages = ("found",) if self.analysis == "typed" else ("tare", "gross")
+        holders = (*run.holders, *self._blanks)
+        return {(x, holder): f"{run.name}: {x}, {holder}" for x in stages for holder in holders}
 
     def _exposure(
         self, run: SizeRun, size: float, net: dict[str, float], flows: dict[str, float | None]
@@ -238,19 +325,9 @@ class Monodisperse(EfficiencyTest):
             return dict.fromkeys(self.specimens, each[0] and each[0] / len(self.specimens))
         return dict(zip(self.specimens, each, strict=True))
 
-    def _masses(self, record: Record, run: SizeRun) -> dict[str, float]:
-        """What each substrate gained, in mg."""
-
-        def mass(stage: str, holder: str) -> float | None:
-            return record.mean(f"{run.name}: {stage}, {holder}", self.balance, "mass")
-
-        masses, is_typed = {}, self.analysis == "typed"
-        for holder in (*run.holders, *self._blanks):
-            before = 0.0 if is_typed else mass("tare", holder)
-            after = mass("found" if is_typed else "gross", holder)
-            if before is not None and after is not None:
-                masses[holder] = after - before
-        return masses
+    @property
+    def _sharp(self) -> Limit:
+        return replace(rules.SHARP_AEROSOL, value=1.3 if self.convention == "inhalable" else 1.1)
 
     @property
     def _probes(self) -> list[str]:

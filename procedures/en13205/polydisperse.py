@@ -17,14 +17,24 @@ from analysis.verdicts import Check
 from instruments.aerosol.capabilities import AerosolGenerator, SamplerValve
 from procedures import parameters as p
 from procedures.base import Need, ParameterError
-from procedures.en13205.counting import Alternate
+from procedures.en13205.connections import Connections
+from procedures.en13205.counting import Alternate, channels_between
 from procedures.en13205.efficiency import EfficiencyTest, Findings, Run, shuffled
 from procedures.en13205.sampler_flow import SetFlow, measured_flow
 from procedures.en13205.sizing import WithSpheres
+from procedures.en13205.witnesses import aerosol, legs, unseen
+from procedures.en13205.witnesses.series import Series
+from procedures.engine.progress import Fitted
+from procedures.evidence.premise import Premise
+from procedures.evidence.sensors import alive
 from procedures.record import Record
 from procedures.steps.base import Step
 from procedures.steps.measuring import Measure
 from procedures.steps.setting import Arrange, Set
+
+_BLANKS = ("blank before", "blank after")
+#: Enough to show how much the samples of a blank scatter.
+_SAMPLES_OF_BLANK = 9
 
 
 def _visit(run: Run) -> str:
@@ -40,6 +50,7 @@ class Polydisperse(EfficiencyTest, WithSpheres):
     smallest: float = p.amount("Smallest size evaluated", "um", "0.7 um", 0.1, 100)
     largest: float = p.amount("Largest size evaluated", "um", "10 um", 0.1, 100)
     time_limit: float = p.duration("Longest count for one specimen at one flow", "1 h")
+    blank: bool = p.flag("Compare the legs without a sampler, before and after (7.10)", False)
     method: str = p.choice("Method of clause 8", ["curve", "polygonal"])
 
     @property
@@ -48,7 +59,7 @@ class Polydisperse(EfficiencyTest, WithSpheres):
 
     @property
     def channels(self) -> slice:
-        return slice(*map(int, np.searchsorted(self.diameters, (self.smallest, self.largest))))
+        return channels_between(self.diameters, self.smallest, self.largest)
 
     def needs(self) -> list[Need]:
         return [
@@ -80,7 +91,7 @@ class Polydisperse(EfficiencyTest, WithSpheres):
         ]
 
     def steps(self) -> list[Step]:
-        steps = self.sphere_steps()
+        steps = [*self.sphere_steps(), *self._blank(_BLANKS[0])]
         for wind in self.wind_speeds:
             steps += self.set_wind(wind)
             for visit, runs in groupby((r for r in self.runs() if r.wind == wind), _visit):
@@ -88,18 +99,77 @@ class Polydisperse(EfficiencyTest, WithSpheres):
         return [
             *steps,
             *self.set_wind(0.0, "wind off"),
+            *self._blank(_BLANKS[1]),
             Arrange("take the specimen out", closing=True),
         ]
 
+    def premises(self) -> list[Premise]:
+        runs, sizer = self.runs(), self.sizer
+        fitted_in = {run.name: f"{_visit(run)}: fit" for run in runs}
+        counts = Series(sizer, tuple(fitted_in), fitted_in)
+        names = _BLANKS if self.blank else ()
+        blanks = Series(sizer, names, {name: f"{name}: fit" for name in names})
+        before, after = replace(blanks, steps=names[:1]), replace(blanks, steps=names[1:])
+        return [
+            *self.sphere_premises(),
+            aerosol.fresh(self.sphere_series + before + counts + after),
+            aerosol.present(before + counts),
+            aerosol.steady(counts),
+            aerosol.samples_agree(counts),
+            legs.sampler_in_leg(counts),
+            legs.alike(blanks, counts, self.channels),
+            *([] if self.settings.declares_plateau else [legs.tight(counts)]),
+            legs.flow_through_sampler(counts, self._flow_pairs(), self.channels),
+            unseen.EACH_SPECIMEN,
+            *super().premises(),
+        ]
+
+    def sensor_premises(self) -> list[Premise]:
+        counts = [run.name for run in self.runs()]
+        used: dict[str, dict[str, list[str]]] = {}
+        for role, channel in self.watched:
+            if not self.bench.roles[role].is_manual:
+                used.setdefault(role, {})[channel] = counts
+        return [alive(role, channels) for role, channels in used.items()]
+
+    def shortfalls(self) -> list[str]:
+        causes = super().shortfalls()
+        # The spheres may correct the sizes by up to a tenth.
+        if self.diameters[self.channels][0] > (1.0 if self.spheres else 0.9):
+            causes.append("6.3.2 asks for a size from 0.5 to 0.9 µm. Lower 'smallest'")
+        if not self.spheres and self.u_diameter is None:
+            causes.append("U needs the uncertainty of the sizes. Give 'spheres' or 'u_diameter'")
+        return causes
+
+    def connection_test(self) -> Connections:
+        tries, flow = ("sizer", "generator", "valve"), self.nominal_flow
+        return self.connections(tries, flow, sizer=self.sizer, flush=self.flush, valve=self.valve)
+
+    def _flow_pairs(self) -> list[tuple[str, str]]:
+        """Each specimen's counts at the lowest and the highest flow."""
+        visits = (sorted(runs, key=lambda r: r.flow) for _, runs in groupby(self.runs(), _visit))
+        return [(runs[0].name, runs[-1].name) for runs in visits if len(runs) > 1]
+
+    def _blank(self, name: str) -> list[Step]:
+        if not self.blank:
+            return []
+        count = replace(self._count(name), watch=(), fewest=_SAMPLES_OF_BLANK)
+        flow = SetFlow(f"{name}: flow", self.controllers, self.climate_reference, self.nominal_flow)
+        steps = self._in_aerosol(name, {f"{self.sizer}.blank_tube": True}, [flow, count])
+        return [replace(step, is_evidence=True) for step in steps]
+
     def _one_specimen(self, visit: str, runs: Sequence[Run]) -> list[Step]:
-        """The next one may be fitted only in the morning, so no powder is fed until then."""
-        refill = Measure("fill the chamber again", self.settle_time)
         counting: list[Step] = []
         for run in runs:
             flow = SetFlow(f"{run.name}: flow", self.controllers, self.climate_reference, run.flow)
-            counting += [flow, self._count(run)]
+            counting += [flow, self._count(run.name)]
+        return self._in_aerosol(visit, {f"{self.sizer}.specimen": runs[0].subject}, counting)
+
+    def _in_aerosol(self, visit: str, fitted: Fitted, counting: Sequence[Step]) -> list[Step]:
+        """The next thing may be fitted only in the morning, so no powder is fed until then."""
+        refill = Measure("fill the chamber again", self.settle_time)
         return [
-            Arrange(f"{visit}: fit", {f"{self.sizer}.specimen": runs[0].subject}),
+            Arrange(f"{visit}: fit", fitted),
             Set(f"{visit}: aerosol on", self.generator, "aerosol", True),
             Measure(f"{visit}: fill the chamber", self.settle_time),
             *(replace(step, recovery=refill) for step in counting),
@@ -115,11 +185,9 @@ class Polydisperse(EfficiencyTest, WithSpheres):
     def dispensable(self, record: Record) -> set[str]:
         return super().dispensable(record) | {f"{_visit(run)}: fit" for run in self.runs()}
 
-    def _count(self, run: Run) -> Alternate:
+    def _count(self, name: str) -> Alternate:
         sampling = self.sizer, round(self.sample_time), self.flush
-        return Alternate(
-            run.name, *sampling, self.valve, self.time_limit, self.channels, self.watched
-        )
+        return Alternate(name, *sampling, self.valve, self.time_limit, self.channels, self.watched)
 
     def findings(self, record: Record) -> Findings:
         D, relative_u, checks, sizing = self._sizes(record)

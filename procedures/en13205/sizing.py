@@ -15,6 +15,9 @@ from instruments.aerosol.capabilities import Sizer
 from procedures import parameters as p
 from procedures.base import BenchProcedure, Need, ParameterError
 from procedures.en13205.counting import Survey, channel_diameters, spectra
+from procedures.en13205.witnesses import spheres, unseen
+from procedures.en13205.witnesses.series import Series
+from procedures.evidence.premise import Premise
 from procedures.record import Record
 from procedures.steps.base import Step
 from procedures.steps.setting import Arrange
@@ -72,6 +75,18 @@ class WithSpheres(SizerTest):
             steps += [Arrange(f"{name}: nebulise", {f"{self.sizer}.spheres": size})]
             steps += [self.survey(name, 1)]
         return [*steps, Arrange("stop the spheres", closing=True)] if steps else []
+
+    @property
+    def sphere_series(self) -> Series:
+        return Series(self.sizer, tuple(f"spheres of {size:g} µm" for size in self.spheres or ()))
+
+    def sphere_premises(self) -> list[Premise]:
+        sizes = (aerodynamic(size, self.sphere_density) for size in self.spheres or ())
+        by_step = dict(zip(self.sphere_series.steps, sizes, strict=True))
+        return [
+            spheres.small_correction(self.sizer, by_step),
+            unseen.SPHERES_AS_ENTERED if self.spheres else unseen.TRUE_SIZES,
+        ]
 
     def calibration(self, record: Record) -> tuple[SizeCalibration | None, Check]:
         shown, certified, lacking = [], [], []

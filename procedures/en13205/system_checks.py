@@ -12,15 +12,32 @@ from analysis.verdicts import Check, Limit
 from instruments.aerosol.capabilities import AerosolGenerator, SamplerValve
 from instruments.config.bench_file import BenchFile
 from procedures import parameters as p
-from procedures.base import Need, ParameterError
+from procedures.base import BenchProcedure, Need, ParameterError
+from procedures.en13205.connections import Connections
+from procedures.en13205.counting import Survey
 from procedures.en13205.sizing import SizerTest, WithSpheres
+from procedures.en13205.witnesses import aerosol, unseen
+from procedures.en13205.witnesses.series import Series
 from procedures.engine.logbook import Readable
 from procedures.engine.progress import Progress
 from procedures.engine.station import Station
+from procedures.evidence.premise import Premise
 from procedures.record import Record
 from procedures.steps.base import Ended, Step
 from procedures.steps.measuring import Measure
 from procedures.steps.setting import Arrange, Set
+
+_CLEARED = "count without aerosol"
+
+
+def _or_wider(own: Connections, programme: Sequence[BenchProcedure]) -> Connections:
+    """That of an efficiency test of the same sequence, if it tries the same devices and more."""
+    roles = {need.role for need in own.needs()}
+    for other in programme:
+        wider = None if isinstance(other, SizerCheck | ChamberCheck) else other.connection_test()
+        if isinstance(wider, Connections) and roles <= {need.role for need in wider.needs()}:
+            return wider
+    return own
 
 
 class SizerCheck(WithSpheres):
@@ -34,6 +51,13 @@ class SizerCheck(WithSpheres):
 
     def steps(self) -> list[Step]:
         return self.sphere_steps()
+
+    def premises(self) -> list[Premise]:
+        return self.sphere_premises()
+
+    def connection_test(self) -> Connections:
+        own = Connections(self.bench, tries=("sizer",), sizer=self.sizer, flush=self.flush)
+        return _or_wider(own, self.programme)
 
     def judge(self, record: Record) -> list[Check]:
         return [record.qualify(self.calibration(record)[1])]
@@ -75,15 +99,32 @@ class ChamberCheck(SizerTest):
             fill,
             *(replace(step, recovery=replace(fill, name="fill it again")) for step in steps),
             Set("aerosol off", self.generator, "aerosol", False),
+            Measure("clear the chamber", self.settle_time, is_evidence=True),
+            replace(self.survey(_CLEARED, 1), is_evidence=True),
         ]
+
+    def premises(self) -> list[Premise]:
+        surveys = (s.name for s in self.steps() if isinstance(s, Survey) and not s.is_evidence)
+        samples = Series(self.sizer, tuple(surveys))
+        return [
+            aerosol.present(samples),
+            aerosol.from_generator(samples, _CLEARED),
+            aerosol.fresh(samples),
+        ]
+
+    def connection_test(self) -> Connections:
+        shared = ("sizer", "flush", "generator", "valve", "settle_time")
+        parameters = {key: getattr(self, key) for key in shared}
+        own = Connections(self.bench, tries=("sizer", "generator", "valve"), **parameters)
+        return _or_wider(own, self.programme)
 
     def variation(self, limit: Limit, groups: Sequence[Sequence[Spectrum]]) -> list[Check]:
         """Between groups of samples, of the concentration and of the mean size."""
         rates = (np.mean([sample.rate for sample in group], axis=0) for group in groups if group)
         found = [a for rate in rates if (a := Aerosol.of(self.diameters, rate))]
         series = {
-            "of the concentration": [aerosol.per_cm3 for aerosol in found],
-            "of the size": [aerosol.mean_um for aerosol in found],
+            "of the concentration": [each.per_cm3 for each in found],
+            "of the size": [each.mean_um for each in found],
         }
         enough = len(found) >= 0.75 * len(groups)
         return [
@@ -129,6 +170,9 @@ class Homogeneity(ChamberCheck):
                 name, fitted = f"position {place}, {way}", {f"{self.sizer}.probe_position": place}
                 steps += [Arrange(f"{name}: move the probe", fitted), self.survey(name, 1)]
         return self.in_aerosol([*steps, Arrange("put the probe back", closing=True)])
+
+    def premises(self) -> list[Premise]:
+        return [*super().premises(), unseen.PROBE_MOVED]
 
     def judge(self, record: Record) -> list[Check]:
         groups = [

@@ -15,6 +15,11 @@ defaults:
   settle_time: 10 min
 
 tests:
+  - procedure: en13205.connections              # under an hour: does each device respond?
+    parameters:
+      flow: 2.2 l/min
+      wind_speeds: [0 m/s]
+
   - procedure: en13205.stability                # 7.6
   - procedure: en13205.homogeneity              # 7.6
 
@@ -29,6 +34,8 @@ tests:
       seed: 1                                   # of the order of specimens and flows
       spheres: [0.8 um, 1.5 um, 3 um, 5 um, 9 um]  # 7.4: certified polystyrene spheres
       u_spheres: 1 %
+      blank: true                               # 7.10: both legs without a sampler, before and after
+      plateau: false                            # 8.2: true only if it is known not to start at 1
       smallest: 0.7 um                          # 6.3.2: at most 0.9 µm
       largest: 10 um                            # 6.3.2: where less than 4 % passes
       time_limit: 1 h                           # per specimen and flow, if 7.6 is not met sooner

@@ -31,6 +31,9 @@ def sampler(
     ],
     method: Annotated[Literal["curve", "polygonal"], Option(help="Of 8.3.1.")] = "curve",
     model: Annotated[str, Option(help="The curves' form, such as lognormal+inlet.")] = "auto",
+    plateau: Annotated[
+        bool, Option("--plateau", help="The sampler is known not to start at an efficiency of 1.")
+    ] = False,
     nominal_flow: Annotated[float | None, number("In l/min.", 0.001, 1e5)] = None,
     flow_basis: Annotated[
         Literal["actual", "nominal"], Option(help="The flow from which users get concentrations.")
@@ -94,6 +97,7 @@ def sampler(
         mmad,
         gsd,
         u_limit,
+        plateau,
     )
     pairs = PairOptions(specimen or (), flow or (), density, shape_factor)
     sources = Sources(

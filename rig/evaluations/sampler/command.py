@@ -58,6 +58,8 @@ def evaluate_sampler(sources: Sources, settings: Settings) -> Outcome:
         verdict = Verdict.INCOMPLETE
     left_out = measured.left_out + inlet.left_out
     notes = [*measured.notes, *inlet.notes, *(f"left out {n} {why}" for why, n in left_out.items())]
+    if settings.plateau and settings.method == "polygonal":
+        notes.append("the declared plateau is not used: a polygon follows the data as they are")
     if settings.nominal_flow is None and evaluation.nominal_flow:
         notes.append(f"{evaluation.nominal_flow:.4g} l/min is taken as the nominal flow")
     account = Account(name, evaluation, requirements, verdicts, [("Data", note) for note in notes])

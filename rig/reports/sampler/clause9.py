@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from analysis.en13205.evaluation import Condition, Evaluation
 from analysis.en13205.points import by_size, grouped
+from analysis.evidence import State
 from analysis.rounding import general, rounded
 from analysis.verdicts import Check, Verdict
 from rig.reports.authored import wanted, wanted_rows
@@ -175,7 +176,14 @@ def _summary(account: Account) -> list[Block]:
     evaluation = account.evaluation
     pairs = zip(evaluation.conditions, account.verdicts, strict=True)
     blocks: list[Block] = [Text(_finding(evaluation, c, check)) for c, check in pairs]
-    if unmet := [c.quantity for c in account.requirements if c.verdict is not Verdict.PASS]:
+    evidence = (item for check in account.verdicts for item in check.evidence)
+    found = list(dict.fromkeys(evidence))
+    if causes := [item.by for item in found if item.state is State.CONTRADICTED]:
+        blocks.append(Text(f"The test is not valid: {'. Also, '.join(causes)}."))
+    if open_points := [item.what for item in found if item.state is State.UNCHECKED]:
+        blocks.append(Text(f"It was not checked that: {'; '.join(open_points)}."))
+    judged = (check for check in account.requirements if not tables.is_void(check))
+    if unmet := [check.quantity for check in judged if check.verdict is not Verdict.PASS]:
         blocks.append(Text(f"The experiment falls short of the standard in: {', '.join(unmet)}."))
     return blocks
 

@@ -1,8 +1,10 @@
 """What a run's report says of EN 13205-2."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from analysis.rounding import general
+from analysis.verdicts import Check, Verdict
 from procedures.en13205.efficiency import EfficiencyTest
 from procedures.en13205.sizing import SizerTest
 from procedures.record import Record
@@ -36,16 +38,24 @@ def _of_test(stored: StoredRun, test: Test) -> list[Section]:
         if isinstance(other.procedure, SizerTest)
         and not isinstance(other.procedure, EfficiencyTest)
     }
+    kept = [result.check for result in stored.results if result.test == test.number]
+    requirements = _unless_invalid(assessment.requirements, kept)
     account = clause9.Account(
         procedure.sampler,
         assessment.evaluation,
-        [*assessment.requirements, *(r.check for r in stored.results if r.test in of_system)],
-        assessment.verdicts,
+        [*requirements, *(r.check for r in stored.results if r.test in of_system)],
+        _unless_invalid(assessment.verdicts, kept),
         assessment.findings.facts,
         f"{when(min(times))} to {when(max(times))}",
         _order(procedure, record),
     )
     return clause9.sections(account)
+
+
+def _unless_invalid(computed: Sequence[Check], stored: Sequence[Check]) -> list[Check]:
+    """What is on record as invalid stays so, whatever a new computation makes of it."""
+    invalid = {(c.device, c.quantity): c for c in stored if c.verdict is Verdict.INVALID}
+    return [invalid.get((check.device, check.quantity), check) for check in computed]
 
 
 def _order(procedure: EfficiencyTest, record: Record) -> list[Block]:

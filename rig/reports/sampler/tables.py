@@ -10,6 +10,7 @@ from analysis.en13205.evaluation import Condition, Evaluation
 from analysis.en13205.points import Point, by_size, grouped
 from analysis.en13205.summary import specimen_d50
 from analysis.en13205.table2 import GSDS
+from analysis.evidence import State
 from analysis.rounding import general, plus_minus, rounded
 from analysis.verdicts import Check, Verdict
 from rig.reports.model import Table
@@ -108,10 +109,16 @@ def budget(evaluation: Evaluation) -> Table:
     return Table(caption, ("Component", *(name for name, _ in columns)), rows)
 
 
+def is_void(check: Check) -> bool:
+    """Whether something that it rests on was contradicted, so that its value tells nothing."""
+    return any(item.state is State.CONTRADICTED for item in check.evidence)
+
+
 def met(requirements: Sequence[Check]) -> Table:
     def row(check: Check) -> tuple[object, ...]:
         clause, _, quantity, value, U, limit, _, _, remark = check_row(check)
-        return clause, quantity, value, U, limit, _MET[check.verdict], remark
+        result = "not valid" if is_void(check) else _MET[check.verdict]
+        return clause, quantity, value, U, limit, result, remark
 
     header = ("Clause", "Requirement", "Found", "U (k=2)", "Asked", "Result", "Remark")
     return Table("Requirements on the experiment", header, list(map(row, requirements)))
