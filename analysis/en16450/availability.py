@@ -25,6 +25,11 @@ def has_hours(check: Check) -> bool:
 
 def pooled(device: str, parts: Sequence[tuple[str, Check]]) -> Check:
     """Formula (1). `parts` are the checks of separate periods, each with its origin."""
+    evidence = dict.fromkeys(item for _, check in parts for item in check.evidence)
+    return _pooled(device, parts).with_evidence(list(evidence))
+
+
+def _pooled(device: str, parts: Sequence[tuple[str, Check]]) -> Check:
     figures = "; ".join(f"{origin}: {_worded(check)}" for origin, check in parts)
     if doubts := [check.verdict for _, check in parts if not has_hours(check)]:
         return AVAILABILITY.missing(device, "").overruled(overall(doubts), figures)

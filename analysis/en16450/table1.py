@@ -1,10 +1,11 @@
 """The twenty rows of Table 1, and which of several attempts at a row count."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
-from analysis.en16450 import limits
+from analysis.en16450 import coverage, limits
 from analysis.en16450.availability import has_hours, pooled
+from analysis.en16450.coverage import Comparison, ZeroCheck
 from analysis.en16450.field import AVAILABILITY, field_row
 from analysis.en16450.operation import restart_limit
 from analysis.verdicts import Check, Limit, Verdict, overall
@@ -138,6 +139,10 @@ class Entry:
     check: Check
     #: Of the field data behind it. They tell whether two entries are of the same comparison.
     dates: frozenset[str] = frozenset()
+    #: On which a zero check was made.
+    date: str = ""
+    #: Those of the evaluation that gave it.
+    comparisons: tuple[Comparison, ...] = ()
 
     @property
     def fraction(self) -> object:
@@ -157,6 +162,8 @@ class Standing:
     verdict: Verdict
     #: The comparisons whose hours are in a counted availability.
     parts: Sequence[Entry] = ()
+    #: What of the field test its results do not cover.
+    uncovered: Sequence[str] = ()
 
     def counts(self, entry: Entry) -> bool:
         return entry in self.counted or entry in self.parts
@@ -166,7 +173,7 @@ def standing(row: Row, entries: Sequence[Entry], monitors: Collection[str]) -> S
     """Two monitors must each meet the criterion (7.1). `entries` are oldest first."""
     own = [entry for entry in entries if row_of(entry.check) is row]
     parts: list[Entry] = []
-    by_monitor = {}
+    by_monitor, uncovered = {}, dict[str, list[str]]()
     for monitor in monitors:
         if row.number == 15:
             comparisons = _comparisons(row, [e for e in entries if e.monitor == monitor])
@@ -175,26 +182,53 @@ def standing(row: Row, entries: Sequence[Entry], monitors: Collection[str]) -> S
             parts += comparisons
         else:
             by_monitor[monitor] = _counted(row, [e for e in own if e.monitor == monitor])
+        results = [entry for entry in parts or by_monitor[monitor] if entry.monitor == monitor]
+        for text in dict.fromkeys(filter(None, _uncovered(row, monitor, results, entries))):
+            uncovered.setdefault(text, []).append(monitor)
     counted = [entry for found in by_monitor.values() for entry in found]
     lacking = [monitor for monitor, found in by_monitor.items() if not found]
     verdicts = [entry.check.verdict for entry in counted]
-    if lacking or len(monitors) < 2:
+    if lacking or uncovered or len(monitors) < 2:
         verdicts.append(Verdict.INCOMPLETE)
-    return Standing(row, own, counted, lacking, overall(verdicts), parts)
+    told = [f"{' and '.join(names)}: {text}" for text, names in uncovered.items()]
+    return Standing(row, own, counted, lacking, overall(verdicts), parts, told)
+
+
+def _uncovered(
+    row: Row, monitor: str, results: Sequence[Entry], entries: Sequence[Entry]
+) -> Iterator[str]:
+    """What a monitor's results lack of the latest evaluation of each fraction."""
+    latest = {e.fraction: e.comparisons for e in entries if e.fraction and e.monitor == monitor}
+    decided = [entry for entry in results if entry.check.verdict in _DECIDED]
+    for fraction, comparisons in (latest or {None: ()}).items() if results else ():
+        if row.number == 12:
+            checks = [ZeroCheck(entry.date, entry.dates) for entry in decided if entry.date]
+            yield coverage.zero_checks_lacking(checks, comparisons)
+        elif row.number == 15:
+            logged = [entry.dates for entry in results if not entry.fraction]
+            filed = [day for e in results if fraction and e.fraction == fraction for day in e.dates]
+            yield coverage.hours_lacking(logged, filed, comparisons)
+        elif row.number == 18 and decided:
+            yield coverage.period_lacking([entry.dates for entry in decided], comparisons)
 
 
 def _counted(row: Row, entries: Sequence[Entry]) -> list[Entry]:
     """At each test point, the latest attempt with a verdict.
 
-    A point that never had one stays open, until a later attempt at the row is complete.
+    A point that never had one stays open, until a later attempt at the row is complete. A pass
+    settles nothing if the same attempt also has an invalid result at its point.
     """
     attempts: dict[str, list[Entry]] = {}
     for entry in entries:
         attempts.setdefault(entry.origin, []).append(entry)
     decided: list[Entry] = []
     undecided: list[Entry] = []
+    doubtful: list[Entry] = []
     for attempt in attempts.values():
-        fresh = [entry for entry in attempt if entry.check.verdict in _DECIDED]
+        spoilt = {e.check.quantity for e in attempt if e.check.verdict is Verdict.INVALID}
+        passes = (entry for entry in attempt if entry.check.verdict is Verdict.PASS)
+        doubtful += [entry for entry in passes if entry.check.quantity in spoilt]
+        fresh = [e for e in attempt if e.check.verdict in _DECIDED and e not in doubtful]
         if row.means == _EQUIVALENCE:  # each evaluation takes in all data of its fraction anew
             decided = [entry for entry in decided if entry.fraction != attempt[0].fraction]
         elif not row.accumulates:
@@ -203,7 +237,8 @@ def _counted(row: Row, entries: Sequence[Entry]) -> list[Entry]:
         decided += fresh
         settled = {entry.check.quantity for entry in decided}
         undecided = [entry for entry in attempt if entry.check.quantity not in settled]
-    return decided + undecided
+    kept = [entry for entry in doubtful if row.accumulates and entry not in undecided]
+    return decided + kept + undecided
 
 
 def _comparisons(row: Row, entries: Sequence[Entry]) -> list[Entry]:

@@ -4,14 +4,13 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from analysis.en16450.field import AVAILABILITY
 from analysis.en16450.table1 import ROWS, Entry, Standing, row_of, standing
 from analysis.verdicts import Check, Verdict, overall
 from instruments.config.certificate import is_example
 from instruments.errors import InputError
 from procedures.engine.logbook import Kind
 from procedures.engine.progress import Progress
-from rig.running.comparisons import availabilities
+from rig.running.comparisons import availabilities, comparisons_of, entries_of
 from rig.running.stored import StoredRun
 from rig.storage import imports, records, runs
 from rig.storage.database import Database
@@ -41,9 +40,8 @@ def checks_of(evaluation: Evaluation) -> list[Check]:
 
 def _of_run(stored: StoredRun) -> list[Entry]:
     """By role. A test that its run never began is no attempt."""
-    begun = (r.check for r in stored.results if r.test in stored.progress.tests_started)
-    others = [Entry(f"run {stored.run.id}", c.device, c) for c in begun if not AVAILABILITY.gave(c)]
-    return [*others, *availabilities(stored)]
+    begun = (t for t in stored.job.sequence.tests if t.number in stored.progress.tests_started)
+    return [*(e for test in begun for e in entries_of(stored, test)), *availabilities(stored)]
 
 
 def _of_evaluation(evaluation: Evaluation) -> list[Entry]:
@@ -51,9 +49,10 @@ def _of_evaluation(evaluation: Evaluation) -> list[Entry]:
     dates = frozenset(
         day["date"]
         for day in evaluation.document.get("days", ())
-        if any(day["values"].get(name) is not None for name in evaluation.serials)
+        if day["date"] and any(day["values"].get(name) is not None for name in evaluation.serials)
     )
-    return [Entry(f"evaluation {evaluation.id}", c.device, c, dates) for c in checks_of(evaluation)]
+    origin, found = f"evaluation {evaluation.id}", comparisons_of(evaluation)
+    return [Entry(origin, c.device, c, dates, comparisons=found) for c in checks_of(evaluation)]
 
 
 @dataclass(frozen=True)

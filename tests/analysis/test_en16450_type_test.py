@@ -1,6 +1,7 @@
 """The uncertainties of the laboratory tests, and which attempts count for Table 1."""
 
 import math
+from dataclasses import replace
 
 import pytest
 from pytest import approx
@@ -80,6 +81,28 @@ def test_which_attempts_count(attempts, verdict):
     ]
     found = standing(row_of(entries[0].check), entries, "ab")
     assert (found.verdict, found.entries) == (verdict, entries)
+
+
+@pytest.mark.parametrize("limit", [COLD, field.PRESSURE_SENSOR])
+@pytest.mark.parametrize(
+    ("runs", "verdict"),
+    [
+        (["pass invalid"], "invalid"),
+        (["invalid pass"], "invalid"),
+        (["invalid fail"], "fail"),
+        (["pass invalid", "incomplete"], "incomplete"),
+        (["pass invalid", "pass"], "pass"),
+        (["fail", "pass invalid"], "fail"),
+    ],
+)
+def test_a_pass_never_hides_an_invalid_result_of_its_own_run(limit, runs, verdict):
+    entries = [
+        Entry(f"run {n}", monitor, replace(limit.check(monitor, 1), verdict=Verdict(word)))
+        for n, words in enumerate(runs)
+        for word in words.split()
+        for monitor in "ab"
+    ]
+    assert standing(row_of(entries[0].check), entries, "ab").verdict == verdict
 
 
 def test_both_monitors_need_a_result():

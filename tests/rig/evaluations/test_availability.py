@@ -22,11 +22,11 @@ def compare(tmp_path, monkeypatch):
     """Logs whole days from the `first` of March, and adds them to the reference's file."""
     (tmp_path / "r.csv").write_text("date,rm1\n")
 
-    def logged(first, days, lost_h=0, order=""):
-        start = (MARCH + timedelta(days=first - 1, hours=-3)).timestamp()
+    def logged(first, days, lost_h=0, order="", zero_h=1, is_in_reference=True):
+        start = (MARCH + timedelta(days=first - 1, hours=-2 - zero_h)).timestamp()
         monkeypatch.setattr("rig.running.stage.time", SimpleNamespace(time=lambda: start))
-        reference(tmp_path, first, days)
-        tests = sequence(f"field_comparison days: {days}, zero_duration: 1 h")
+        reference(tmp_path, first, days * is_in_reference)
+        tests = sequence(f"field_comparison days: {days}, zero_duration: {zero_h} h")
         fault = f"faults: [{{role: ams1, kind: disconnect, at: 27.5 h, for: {lost_h} h}}]"
         observers = [Meddler({51 * 3600: order})] if order else []
         return rehearse(tmp_path, BENCH, tests, fault if lost_h else "", observers=observers)
@@ -60,6 +60,23 @@ def row_15(airrig):
     row = airrig("type-test 1 --json").json["rows"][14]
     *parts, pooled = (a for a in row["attempts"] if a["monitor"] == "A" and a["counts"])
     return row["verdict"], pooled["value"], [part["from"] for part in parts]
+
+
+def test_the_field_rows_wait_for_every_comparison_of_the_evaluation(airrig, compare, tmp_path):
+    def verdicts():
+        rows = airrig("type-test 1 --json").json["rows"]
+        return [rows[n - 1]["verdict"] for n in (12, 15)], rows[11]["to_do"]
+
+    compare(1, 3, zero_h=24)
+    days = [(d, "A" if d < 20 else "B", 10 + d) for d in (1, 2, 3, 21, 22, 23)]
+    lines = [f"2024-03-{d:02},{site},{x},{x + d % 2},{x}" for d, site, x in days]
+    (tmp_path / "r.csv").write_text("\n".join(["# synthetic", "date,site,rm1,ams1,ams2", *lines]))
+    airrig(EVALUATE)
+    open_rows, (told,) = verdicts()
+    assert open_rows == ["incomplete"] * 2
+    assert told.startswith("A and B: 2 of 4 zero checks (7.5.3): there is none at the start of B")
+    compare(21, 3, zero_h=24, is_in_reference=False)
+    assert verdicts() == (["pass"] * 2, [])
 
 
 def test_a_weak_comparison_is_pooled_with_the_others_by_its_hours(airrig, compare):
