@@ -59,7 +59,7 @@ class Records:
         return _frame(list(sheet.rows()), sheet.header)
 
     def results(self, run: int) -> pd.DataFrame:
-        """The checks that count now, as in `airrig show --json`."""
+        """The checks that count now, as in `airrig show --json`, each with its `evidence`."""
         found = runs.get(self.database, run)
         return pd.DataFrame(run_document(found, records.results(self.database, run))["checks"])
 

@@ -1,6 +1,6 @@
 """What the commands that drive a bench set up around it, and how they end."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 
@@ -10,7 +10,8 @@ from instruments.config.units import duration
 from rig.cli import output
 from rig.cli.options import who
 from rig.cli.terminal import Terminal
-from rig.reports.wording import results_table, run_document
+from rig.reports.evidence import tally
+from rig.reports.wording import results_tables, run_document
 from rig.running.herald import Herald
 from rig.running.notify import Notifier
 from rig.running.runner import Runner
@@ -18,6 +19,7 @@ from rig.storage import records
 from rig.storage.batch import TakenOver
 from rig.storage.database import Database, StorageError
 from rig.storage.places import is_on_network
+from rig.storage.records import Result
 from rig.storage.runs import Run, Status
 
 
@@ -46,9 +48,23 @@ def attended(db: str | None, operator: str | None, create: bool) -> Iterator[Att
 
 def conclude(runner: Runner, drive: Callable[[], Run], as_json: bool) -> None:
     """Drive a run, print its verdicts and exit accordingly."""
+    run, results = driven(runner, drive, as_json)
+    if as_json:
+        output.print_json(run_document(run, results))
+    else:
+        show_results(run, results)
+    if run.status is Status.INTERRUPTED:
+        output.tell(f"`airrig resume {run.id}` goes on with it.")
+    output.exit_with(run.verdict)
+
+
+def driven(
+    runner: Runner, drive: Callable[[], Run], as_json: bool, **if_lost: object
+) -> tuple[Run, list[Result]]:
+    """If the database is lost it says so and exits, with `if_lost` among the keys of the JSON."""
     try:
         run = drive()
-        results = records.results(runner.database, run.id)
+        return run, records.results(runner.database, run.id)
     except (StorageError, TakenOver) as error:
         if runner.number is None:
             raise
@@ -56,16 +72,13 @@ def conclude(runner: Runner, drive: Callable[[], Run], as_json: bool) -> None:
         output.tell(f"{error}. What was measured is kept. {mend}", "bold red")
         if as_json:
             facts = {"run": runner.number, "status": "interrupted", "verdict": "incomplete"}
-            output.print_json(facts | {"simulated": None, "readings": None, "checks": []})
+            output.print_json(facts | {"simulated": None, "readings": None, "checks": []} | if_lost)
         raise typer.Exit(output.NO_VERDICT) from error
-    if as_json:
-        output.print_json(run_document(run, results))
-    else:
-        output.show([results_table(results)])
-        output.say(one_line(run))
-    if run.status is Status.INTERRUPTED:
-        output.tell(f"`airrig resume {run.id}` goes on with it.")
-    output.exit_with(run.verdict)
+
+
+def show_results(run: Run, results: Sequence[Result]) -> None:
+    output.show(results_tables(results))
+    output.say(f"{one_line(run)} {tally(result.check for result in results)}".strip())
 
 
 def one_line(run: Run) -> str:

@@ -8,7 +8,19 @@ import typer
 
 from instruments.errors import InputError, InstrumentError, unknown
 from rig.cli import output
-from rig.cli.options import BenchPath, Db, Json, Operator, Out, Override, RunNumber, Simulate, who
+from rig.cli.options import (
+    BenchPath,
+    Db,
+    Json,
+    Operator,
+    Out,
+    Override,
+    RunNumber,
+    ScenarioPath,
+    Seed,
+    Simulate,
+    who,
+)
 from rig.reports.model import Table
 
 if TYPE_CHECKING:
@@ -25,6 +37,12 @@ def check(
     bench: BenchPath,
     sequence: Annotated[Path | None, typer.Argument(help="A sequence file.")] = None,
     simulate: Simulate = False,
+    connections: Annotated[
+        bool,
+        typer.Option("--connections", help="Try each stimulus of the sequence, in a logged run."),
+    ] = False,
+    scenario: ScenarioPath = None,
+    seed: Seed = None,
     exercise: Annotated[
         str | None,
         typer.Option(metavar="ROLE", help="Make a small change to this role, and undo it."),
@@ -36,9 +54,13 @@ def check(
     as_json: Json = False,
     db: Db = None,
 ) -> None:
-    """Validate the files, and identify and read every instrument. Nothing is changed."""
+    """Validate the files, and identify and read every instrument.
+
+    Nothing is changed, unless --exercise or --connections asks for it.
+    """
     from instruments.config.bench_file import BenchFile
     from instruments.config.source import Source
+    from rig.files.job import Job
     from rig.files.output import format_of
     from rig.files.scenario import Scenario
     from rig.files.sequence import SequenceFile
@@ -48,6 +70,17 @@ def check(
     from rig.running.register import review
     from rig.running.stage import staged
 
+    if (scenario or seed is not None) and not (connections and simulate):
+        raise InputError("--scenario and --seed need both --connections and --simulate.")
+    if connections:
+        from rig.cli.connections import check_connections
+
+        if sequence is None:
+            raise InputError("--connections tries what a sequence uses. Name the sequence file.")
+        if exercise is not None or trace:
+            raise InputError("--exercise and --trace do not go with --connections. Remove one.")
+        job = Job.read(sequence, bench, simulate, scenario, seed, override)
+        check_connections(job, operator, as_json, db)
     if trace:
         format_of(trace, [".jsonl"])
     file = BenchFile.read(bench)
@@ -56,6 +89,7 @@ def check(
         raise InputError(f"--exercise: {unknown('role', exercise, file.roles)}")
     for deviation in review(file, tests, override):
         output.tell(deviation, "yellow")
+    shortfalls = tests.shortfalls if tests else []
     simulated, exercised = simulate or file.keys.simulator is not None, None
     with staged(file, Scenario.parse(None, file) if simulate else None, tests) as stage:
         roles = stage.bench.roles
@@ -76,7 +110,7 @@ def check(
     if as_json:
         found = [each.document() | {"exercised": dates[each.role]} for each in contacts]
         document = {"ok": ok, "simulated": simulated, "roles": found, "unconfirmed": relied_on}
-        output.print_json(document | {"exercise": exercised})
+        output.print_json(document | {"exercise": exercised, "shortfalls": shortfalls})
     else:
         tables = [contacts_table(contacts, file.name + " (SIMULATED)" * simulated)]
         tables += [reliances_table(relied_on)] if relied_on else []
@@ -96,6 +130,7 @@ def check(
             output.tell(f"{'  ' if each.error else ''}{each.advice}.", "yellow")
     if exercised and exercised.problem:
         output.tell(exercised.problem, "red")
+    output.warn(shortfalls)
     raise typer.Exit(0 if ok else output.REFUSED)
 
 

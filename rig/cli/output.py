@@ -14,12 +14,14 @@ import typer
 from rich.console import Console
 from rich.text import Text
 
+from analysis.evidence import State
 from analysis.verdicts import Verdict
-from rig.plain import plain
+from rig.reports.documents import as_document
 from rig.reports.model import Table
 
 REFUSED, NO_VERDICT = 2, 3
 _STYLES = {Verdict.PASS: "green", Verdict.FAIL: "bold red"}
+_WHOLE = ("Verdict", "State")
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 errors = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
@@ -33,6 +35,11 @@ def tell(text: object, style: str | None = None) -> None:
     """Progress or a warning. A terminal that has gone away stops nothing."""
     with suppress(OSError, SystemExit):
         errors.print(printable(text), style=style)
+
+
+def warn(texts: Iterable[str]) -> None:
+    for text in texts:
+        tell(f"Warning: {text.rstrip('.')}.", "yellow")
 
 
 def say(text: object) -> None:
@@ -50,14 +57,14 @@ def show(tables: Iterable[Table]) -> None:
             box=rich.box.SIMPLE_HEAD,
         )
         for name in table.header or ("", ""):
-            drawn.add_column(printable(name), overflow="fold", no_wrap=name == "Verdict")
+            drawn.add_column(printable(name), overflow="fold", no_wrap=name in _WHOLE)
         for row in table.rows:
             drawn.add_row(*map(_cell, row))
         console.print(drawn)
 
 
 def print_json(document: object) -> None:
-    print(json.dumps(plain(document), indent=1), flush=True)
+    print(json.dumps(as_document(document), indent=1), flush=True)
 
 
 def wrote(path: Path, as_json: bool) -> None:
@@ -73,4 +80,5 @@ def exit_with(verdict: Verdict | None) -> NoReturn:
 
 def _cell(value: object) -> Text:
     style = _STYLES.get(value, "bold yellow") if isinstance(value, Verdict) else ""
+    style = "bold yellow" if value is State.CONTRADICTED else style
     return Text("-" if value is None else printable(value), style)

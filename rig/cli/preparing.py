@@ -85,6 +85,7 @@ def plan(
         output.say(timetable.conclusion())
     if warning := timetable.warning():
         output.tell(warning, "yellow")
+    output.warn(job.sequence.shortfalls)
 
 
 @app.command()

@@ -52,8 +52,9 @@ def add(
     schedule = schedule_for(job, at, after, every)
     with Database(db, create=True) as database:
         run = book(database, job, who(operator), schedule)
+    output.warn(job.sequence.shortfalls)
     if as_json:
-        output.print_json(run_document(run))
+        output.print_json(run_document(run) | {"shortfalls": job.sequence.shortfalls})
     else:
         output.say(f"Run {run.id} is queued. `airrig serve` starts it when it is due.")
 

@@ -54,7 +54,8 @@ def show(
     db: Db = None,
 ) -> None:
     """Show one run: what it is doing or waiting for, its course and its verdicts."""
-    from rig.reports.wording import events_table, facts, is_notable, results_table, run_document
+    from rig.reports.evidence import tally
+    from rig.reports.wording import events_table, facts, is_notable, results_tables, run_document
     from rig.storage import records, runs
     from rig.storage.database import Database
 
@@ -66,8 +67,10 @@ def show(
         listed = [{**vars(e), "stamp": e.stamp._asdict()} for e in course]
         output.print_json(run_document(run, results) | ({"events": listed} if events else {}))
     else:
-        verdicts = results_table(results)
-        output.show([events_table(course, "Course of the run"), verdicts, facts(run)])
+        verdicts = results_tables(results)
+        output.show([events_table(course, "Course of the run"), *verdicts, facts(run)])
+        if results:
+            output.say(tally(result.check for result in results))
     output.exit_with(run.verdict)
 
 
@@ -111,6 +114,7 @@ def type_test(
 ) -> None:
     """Gather all runs and evaluations of a pair of monitors under EN 16450's Table 1."""
     from rig.files.details import Details
+    from rig.reports.evidence import open_tables, tally
     from rig.reports.type_test import annex_d, overview
     from rig.reports.write import write_report
     from rig.running.type_test import gather
@@ -126,11 +130,12 @@ def type_test(
     if as_json:
         output.print_json(overview.document(found))
     else:
-        output.show(
-            table for table in (overview.table_1(found), overview.to_do(found)) if table.rows
-        )
+        rested_on = overview.counted_of_runs(found)
+        tables = overview.table_1(found), *open_tables(rested_on, "From"), overview.to_do(found)
+        output.show(table for table in tables if table.rows)
         mark = " (SIMULATED)" if found.simulated else ""
-        output.say(f"Type test of {' and '.join(found.monitors)}{mark}: {found.verdict.upper()}.")
+        line = f"Type test of {' and '.join(found.monitors)}{mark}: {found.verdict.upper()}."
+        output.say(f"{line} {tally(check for _, check in rested_on)}".strip())
     output.exit_with(found.verdict)
 
 

@@ -103,7 +103,7 @@ def _instant(option: str, text: str) -> float:
 
 def _revised(database: "Database", run: "Run", as_json: bool, has_results: bool = False) -> None:
     """With new results, the exit status is that of their verdict."""
-    from rig.reports.wording import results_table, run_document
+    from rig.reports.wording import results_tables, run_document
     from rig.running.revising import revisions
     from rig.storage import records
 
@@ -113,6 +113,6 @@ def _revised(database: "Database", run: "Run", as_json: bool, has_results: bool 
     else:
         rows = [(r.number, r.who, r.action, r.text) for r in made]
         tables = [Table("Revisions", ("Revision", "By", "What", "Reason or text"), rows)]
-        output.show([results_table(results)] * has_results + tables * bool(rows))
+        output.show(results_tables(results) * has_results + tables * bool(rows))
         output.say(f"Run {run.id}: {run.verdict.upper()}, digest {run.digest}.")
     output.exit_with(run.verdict if has_results else None)

@@ -74,15 +74,19 @@ def abort(
 def answer(
     number: RunNumber,
     words: Annotated[list[str], typer.Argument(metavar="ANSWER", help="ok, yes, no or a value.")],
+    prompt: Annotated[
+        int | None, typer.Option(help="The prompt's number, so that no later one is answered.")
+    ] = None,
     operator: Operator = None,
     as_json: Json = False,
     db: Db = None,
 ) -> None:
     """Answer the prompt that a run is waiting at. `airrig show` displays it."""
-    from rig.storage import orders, runs
+    from rig.running import answering
+    from rig.storage import runs
     from rig.storage.database import Database
 
     with Database(db) as database:
         run = runs.get(database, number)
-        orders.answer(database, run, " ".join(words), who(operator))
+        answering.answer(database, run, " ".join(words), who(operator), prompt)
     _confirm(number, f"Answered: {run.live['waits_for']}", as_json)

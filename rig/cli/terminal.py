@@ -1,15 +1,14 @@
 """The terminal during a run: live progress, prompts, and Ctrl-C."""
 
 import signal
-import sys
-import threading
 import time
-from collections import deque
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 
 from procedures.engine.logbook import Event, Kind
+from procedures.engine.progress import Outcome
 from procedures.engine.prompts import Answer, Command, Order, Prompt
+from rig.cli.keyboard import Keyboard
 from rig.cli.screen import Screen
 from rig.running.shift import Active
 
@@ -29,10 +28,10 @@ class Terminal:
         self.stopped_by = ""
         self._operator = operator
         self._active: Active | None = None
-        self._typed: deque[str] = deque()
-        self._reader: threading.Thread | None = None
+        self._is_on_hold = False
         self._refreshed = 0.0
         self._screen = Screen()
+        self._keyboard = Keyboard(lambda text: self._screen.tell(text, "yellow"))
 
     @contextmanager
     def in_use(self) -> Iterator[None]:
@@ -58,22 +57,11 @@ class Terminal:
         return Order(Command.INTERRUPT, self.stopped_by) if self.stopped_by else None
 
     def answer(self, prompt: Prompt, number: int) -> Answer | None:
-        if self._reader is None and sys.stdin:
-            self._reader = threading.Thread(target=self._read, name="keyboard", daemon=True)
-            self._reader.start()
-        return Answer(self._typed.popleft(), self._operator) if self._typed else None
+        text = self._keyboard.line()
+        return None if text is None else Answer(text, self._operator)
 
     def _on_signal(self, number: int, _: object) -> None:
         self.stopped_by = "Ctrl-C" if number == signal.SIGINT else signal.Signals(number).name
-
-    def _read(self) -> None:
-        # Unbuffered, because Python cannot exit while a thread holds the buffer of stdin.
-        with (
-            suppress(OSError, ValueError),
-            open(sys.stdin.fileno(), "rb", 0, closefd=False) as keys,
-        ):
-            for line in keys:
-                self._typed.append(line.decode(errors="replace").strip())
 
     def _on_event(self, event: Event) -> None:
         active = self._active
@@ -81,12 +69,12 @@ class Terminal:
         tell = self._screen.tell
         time_of = f"{active.job.bench.keys.working_hours.local(event.stamp.utc):%a %d %b %H:%M}"
         if event.kind is Kind.PROMPT and not active.stage.answers_prompts:
-            self._screen.hide_bar()
-            if sys.stdin and sys.stdin.isatty():
-                self._typed.clear()  # what was typed before the question is no answer to it
-            hint = Prompt(**event.data["prompt"]).hint
-            tell(f"\n{time_of}  >>> {event.text}", "bold cyan")
-            tell(f"{hint}, here or with `airrig answer {active.run.id} ...`:")
+            self._ask(active, event, time_of)
+        elif event.kind in (Kind.ANSWER, Kind.STEP_ENDED) and self._is_on_hold:
+            self._is_on_hold = False
+            if event.kind is Kind.STEP_ENDED and event.data["outcome"] is not Outcome.GAP:
+                self._keyboard.miss_hold()
+                tell(f"{time_of}  The hold is over without an answer. The run goes on.", "bold")
         elif event.kind is Kind.STATUS:
             self._screen.hide_bar()
             mark = " (SIMULATED)" if active.run.inputs.simulated else ""
@@ -101,6 +89,19 @@ class Terminal:
             tell(f"{time_of}  {event.kind}: {event.text}", "yellow")
         elif event.kind in _NEWS or (event.kind is Kind.EVALUATED and event.data["final"]):
             tell(f"{time_of}  {event.kind.replace('_', ' ')}: {event.text}")
+
+    def _ask(self, active: Active, event: Event, time_of: str) -> None:
+        prompt, command = Prompt(**event.data["prompt"]), f"airrig answer {active.run.id} ..."
+        hint = prompt.hint
+        if prompt.waits is not None:
+            end = active.job.bench.keys.working_hours.local(event.stamp.utc + prompt.waits)
+            hint += f" before {end:%a %H:%M}"
+            command += f" --prompt {event.data['number']}"
+        self._is_on_hold = prompt.waits is not None
+        self._screen.hide_bar()
+        self._keyboard.begin(prompt)
+        self._screen.tell(f"\n{time_of}  >>> {event.text}", "bold cyan")
+        self._screen.tell(f"{hint}, here or with `{command}`:")
 
     def _refresh(self) -> None:
         active, now = self._active, time.monotonic()

@@ -112,7 +112,7 @@ def night(database: Database, since: float) -> list[Night]:
 
 
 def _night(database: Database, run: Run, since: float) -> Night:
-    kinds = (Kind.EVALUATED, Kind.INTERLOCK, Kind.SAFE, Kind.STORAGE, *_COUNTED)
+    kinds = (Kind.EVALUATED, Kind.INTERLOCK, Kind.SAFE, Kind.STORAGE, Kind.DOUBT, *_COUNTED)
     recent = (
         event for event in records.events(database, run.id, kinds) if event.stamp.utc >= since
     )

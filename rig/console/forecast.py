@@ -8,6 +8,7 @@ import time
 from collections.abc import Sequence
 from dataclasses import replace
 
+from analysis.evidence import State
 from analysis.samples import Samples
 from analysis.verdicts import Check, Verdict
 from procedures.engine.progress import Attempt, Outcome
@@ -78,14 +79,20 @@ class _Projected(Record):
 
 
 def forecast(database: Database, run: Run) -> list[Check]:
-    """The checks of the present test that are heading for a fail, or are already invalid."""
+    """The checks of the present test that are heading for a fail, or are already invalid.
+
+    While any of its evidence is contradicted, no device is said to be heading for a fail.
+    """
     stored = StoredRun(database, run)
     attempts = stored.progress.attempts
     if not attempts or attempts[-1].test in stored.progress.tests_ended:
         return []
     test = stored.job.sequence.tests[attempts[-1].test - 1]
-    checks = test.procedure.judge(_Projected(stored, test))
-    return [check for check in checks if check.verdict in (Verdict.FAIL, Verdict.INVALID)]
+    record = stored.record(test)  # a witness is asked of what was really recorded
+    checks = [record.with_evidence(c) for c in test.procedure.judge(_Projected(stored, test))]
+    is_in_doubt = any(item.state is State.CONTRADICTED for c in checks for item in c.evidence)
+    told = (Verdict.INVALID,) if is_in_doubt else (Verdict.FAIL, Verdict.INVALID)
+    return [check for check in checks if check.verdict in told]
 
 
 class Forecasts:

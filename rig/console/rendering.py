@@ -1,5 +1,6 @@
 """Templates, with everything escaped, and the words in which they give times and values."""
 
+from collections.abc import Sequence
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -15,15 +16,17 @@ from procedures.engine.prompts import Prompt
 from rig.console.asking import desk_of
 from rig.console.plots import label_of
 from rig.console.readings import Latest
+from rig.reports import evidence
 from rig.reports.wording import checks_table
 
 #: A state always has a word and a sign as well as its colour.
 _TONES = {
-    "good": ("✓", "pass", "ok", "safe", "completed", "valid", "clear"),
+    "good": ("✓", "pass", "ok", "safe", "completed", "valid", "clear", "measured", "confirmed"),
     "bad": ("✕", "fail", "lost", "not safe", "tripped", "overdue"),
     "warn": (
         "!",
         "invalid",
+        "contradicted",
         "waiting",
         "interrupted",
         "flagged",
@@ -32,6 +35,7 @@ _TONES = {
         "needs a hand",
     ),
     "busy": ("▶", "running"),
+    "plain": ("?", "unchecked"),
 }
 
 
@@ -54,6 +58,11 @@ def _worded(check: Check) -> dict[str, object]:
     return dict(zip(table.header, table.rows[0], strict=True))
 
 
+def _findings(checks: Sequence[Check]) -> Sequence[Sequence[object]]:
+    """Each item of their evidence once, with the devices whose results rest on it."""
+    return evidence.evidence_table((check.device, check) for check in checks).rows
+
+
 @jinja2.pass_context
 def _when(context: Any, utc: float | None, form: str = "%a %d %b %Y %H:%M") -> str:
     return "" if utc is None else format(datetime.fromtimestamp(utc, context["zone"]), form)
@@ -68,6 +77,8 @@ _TEMPLATES = jinja2.Environment(
 )
 _TEMPLATES.filters |= {"when": _when, "duration": duration, "tone": _tone, "value": _value}
 _TEMPLATES.filters |= {"label": label_of, "unit": shown, "worded": _worded}
+_TEMPLATES.filters |= {"findings": _findings, "tally": evidence.tally}
+_TEMPLATES.filters |= {"without_causes": evidence.without_causes}
 _TEMPLATES.globals |= {"Prompt": Prompt}
 _TEMPLATES.tests["verdict"] = lambda cell: isinstance(cell, Verdict)
 

@@ -1,5 +1,8 @@
 """The sequence file: which tests to run, in which order, with which parameters."""
 
+import json
+from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal, Self
 
@@ -116,6 +119,36 @@ def _written(value: Any, parameter: Any) -> str | None:
     if isinstance(value, float):
         return amount(value, parameter.units or "")
     return None if value is None else str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def sequence_text(name: str, procedures: Iterable[BenchProcedure]) -> str:
+    """A sequence file that gives these procedures, each with exactly its parameters."""
+    lines = ["format: 1", f"name: {_quoted(name)}", "tests:"]
+    for procedure in procedures:
+        given = [
+            f"      {key}: {_quoted(_exact(value, parameter))}"
+            for key, parameter in parameters_of(type(procedure)).items()
+            if (value := getattr(procedure, key)) is not None
+        ]
+        lines += [f"  - procedure: {procedure.KEY}", *["    parameters:"] * bool(given), *given]
+    return "\n".join([*lines, ""])
+
+
+def _quoted(value: object) -> str:
+    """As JSON, which is YAML too, and in which no name can be taken for a number."""
+    return json.dumps(value, ensure_ascii=False)
+
+
+def _exact(value: Any, parameter: Any) -> object:
+    """As `_written`, but with every digit where that would round."""
+    if isinstance(value, tuple) and hasattr(parameter, "item"):
+        return [_exact(item, parameter.item) for item in value]
+    if not isinstance(value, float):
+        return value
+    with suppress(ValueError):
+        if parameter.convert(text := _written(value, parameter)) == value:
+            return text
+    return f"{value!r} {parameter.units or ''}".strip()
 
 
 def _procedure(

@@ -4,12 +4,14 @@ import math
 import re
 from numbers import Real
 
+from analysis.evidence import State
 from analysis.rounding import Rounded
 from analysis.verdicts import Verdict
 from rig.plain import storable
 from rig.reports.model import Missing, Table
 
 _SHORT = 12
+_AS_VERDICT = {State.CONTRADICTED: Verdict.INVALID, State.UNCHECKED: Verdict.INCOMPLETE}
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ufffe\uffff]")
 
 
@@ -28,7 +30,8 @@ def is_number(cell: object) -> bool:
 
 
 def style_of(cell: object) -> str:
-    """A verdict's own name, `missing`, or nothing."""
+    """A verdict's own name, `missing`, or nothing. Open evidence looks like an open verdict."""
+    cell = _AS_VERDICT.get(cell, cell) if isinstance(cell, State) else cell
     if isinstance(cell, Verdict):
         return cell.value
     return "missing" if isinstance(cell, Missing) else ""

@@ -3,7 +3,7 @@
 from rig import __version__
 from rig.files.details import Details
 from rig.files.sequence import Test
-from rig.reports import provenance
+from rig.reports import evidence, provenance
 from rig.reports.authored import completed
 from rig.reports.equipment import equipment_table
 from rig.reports.export import events_sheet, readings_sheet
@@ -61,10 +61,14 @@ def _summary(stored: StoredRun) -> list[Block]:
     if run.version != __version__:
         anew = "Its verdicts are as stored. Curves, scores and daily means are computed anew"
         rows.append(("Software", f"recorded by airrig {run.version}. {anew} by {__version__}."))
+    checks = [evidence.without_causes(result.check) for result in stored.results]
+    verdicts, *rule = first_page(checks)
     return [
         *provenance.integrity(stored),
         Table("", (), rows),
-        *first_page([result.check for result in stored.results]),
+        verdicts,
+        *evidence.statement(evidence.numbered(stored.results)),
+        *rule,
         *provenance.deviations([stored]),
     ]
 
@@ -89,6 +93,7 @@ def _test_section(stored: StoredRun, test: Test) -> Section:
     checks = [result.check for result in stored.results if result.test == test.number]
     blocks: list[Block] = [
         results_table(stored.results, test.number) if checks else Text("Not evaluated."),
+        *evidence.of_test(evidence.numbered(stored.results, test.number)),
         *budget_table(checks),
         *margins_figure(checks),
         equipment_table(stored, (need.role for need in test.procedure.needs()), "Equipment"),

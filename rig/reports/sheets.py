@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from analysis.verdicts import Check
-from rig.plain import plain
+from rig.reports.documents import as_document
 from rig.reports.model import Sheet
 from rig.reports.wording import check_document
 
@@ -13,6 +13,7 @@ _RESULT = (
     *("clause", "device", "quantity", "value", "unit", "uncertainty"),
     *("sense", "limit", "margin", "verdict", "marginal", "reason"),
 )
+_EVIDENCE = ("what", "state", "by")
 _WIDEST = 200
 
 
@@ -29,7 +30,7 @@ def leaves(value: Any, path: str = "") -> Iterator[tuple[str, object]]:
 
 
 def result_sheets(results: Sequence[tuple[str, Check]], simulated: bool) -> list[Sheet]:
-    """The checks, each with where it comes from, and the figures behind them."""
+    """The checks, each with where it comes from, the figures behind them, and their evidence."""
     documents = [(origin, check_document(check)) for origin, check in results]
     rows = [(origin, *(d[key] for key in _RESULT), int(simulated)) for origin, d in documents]
     figures = [
@@ -37,9 +38,15 @@ def result_sheets(results: Sequence[tuple[str, Check]], simulated: bool) -> list
         for origin, d in documents
         for leaf in leaves(d["details"])
     ]
+    evidence = [
+        (origin, d["device"], d["quantity"], *(item[key] for key in _EVIDENCE))
+        for origin, d in documents
+        for item in d["evidence"]
+    ]
     return [
         Sheet("results", ("from", *_RESULT, "simulated"), rows.copy),
         Sheet("computed values", ("from", "device", "quantity", "name", "value"), figures.copy),
+        Sheet("evidence", ("from", "device", "quantity", *_EVIDENCE), evidence.copy),
     ]
 
 
@@ -47,7 +54,7 @@ def document_sheets(document: Mapping[str, object]) -> list[Sheet]:
     """All of an evaluation's JSON: a sheet for each list of records, and one for the rest."""
     sheets: list[Sheet] = []
     rest: list[tuple[str, object]] = []
-    for name, value in plain(document).items():
+    for name, value in as_document(document).items():
         is_list = isinstance(value, list) and all(isinstance(item, dict) for item in value)
         records = [dict(leaves(item)) for item in value] if is_list else []
         header = list(dict.fromkeys(key for record in records for key in record))

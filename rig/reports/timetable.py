@@ -13,6 +13,7 @@ class Timetable:
     def __init__(self, job: Job, start: float) -> None:
         self._plan = Plan.of(job)
         self._start = start
+        self._shortfalls = job.sequence.shortfalls
         self._hours = job.bench.keys.working_hours
         self._titles = {test.number: test.title for test in job.sequence.tests}
 
@@ -23,6 +24,7 @@ class Timetable:
             "expected_end": iso(start + plan.duration),
             "duration_s": plan.duration,
             "end_within_working_hours": iso(plan.end_within(self._hours, start)),
+            "shortfalls": self._shortfalls,
             "steps": [
                 {
                     "test": step.test,

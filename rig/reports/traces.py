@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from instruments.config.units import shown
+from rig.reports.evidence import HEADER, NONE_RECORDED
 from rig.reports.export import time_text
 from rig.reports.model import Sheet, Table
 from rig.reports.wording import check_document, checks_table
@@ -51,6 +52,8 @@ def tables(trace: Trace, simulated: bool) -> list[Table]:
         Table(caption, ("Role", "Channel", "Used", "Left out"), rows),
         checks_table([trace.check], "The result" + " (SIMULATED)" * simulated),
     ]
+    items = [(item.what, item.state, item.by) for item in trace.check.evidence]
+    found.append(Table("Its evidence", HEADER, items or [(NONE_RECORDED, None, None)]))
     if trace.recomputed.value != trace.check.value:
         found.append(checks_table([trace.recomputed], "The stored readings NOW give another value"))
     return found

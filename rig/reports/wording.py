@@ -5,12 +5,14 @@ from typing import Any
 
 from analysis.repeatability import REPEATABILITY
 from analysis.rounding import Rounded, beside_limit, significant
-from analysis.verdicts import DUST, EVIDENCE, Check
+from analysis.verdicts import DUST, Check
 from instruments.config.units import amount, duration, shown
 from instruments.config.units import when as when
 from procedures.engine.logbook import Event, Kind
 from procedures.engine.prompts import Prompt
 from rig.plain import iso, plain
+from rig.reports import evidence
+from rig.reports.documents import as_document
 from rig.reports.model import Table
 from rig.storage.records import Result
 from rig.storage.runs import Run
@@ -60,8 +62,7 @@ def run_document(run: Run, results: Iterable[Result] | None = None) -> dict[str,
 
 
 def check_document(check: Check) -> dict[str, Any]:
-    document = {**plain(check), "margin": check.margin, "marginal": check.marginal}
-    return document | {"evidence": document["details"].pop(EVIDENCE, [])}
+    return {**as_document(check), "margin": check.margin, "marginal": check.marginal}
 
 
 def facts(run: Run) -> Table:
@@ -83,6 +84,10 @@ def facts(run: Run) -> Table:
         if live["waits_for"]:
             hint = f" {Prompt(**live['prompt']['prompt']).hint}." if live["prompt"] else ""
             rows.append(("WAITING", live["waits_for"] + hint))
+        if asked := live["prompt"]:
+            rows.append(("Prompt number", asked["number"]))
+            if until := asked.get("until_utc"):
+                rows.append(("Goes on alone", when(until)))
     return Table(f"Run {run.id}", (), rows)
 
 
@@ -101,9 +106,15 @@ def checks_table(checks: Iterable[Check], caption: str = "Verdicts") -> Table:
 
 
 def results_table(results: Sequence[Result], test: int | None = None) -> Table:
-    """A run's results, or those of one test, under the numbers that `airrig trace` takes."""
-    rows = [(n, *check_row(r.check)) for n, r in enumerate(results, 1) if test in (None, r.test)]
+    """A run's results, or those of one test. It is to be followed by their evidence."""
+    checks = evidence.numbered(results, test)
+    rows = [(number, *check_row(evidence.without_causes(check))) for number, check in checks]
     return Table("Verdicts" if test is None else "", ("No.", *CHECK_HEADER), rows)
+
+
+def results_tables(results: Sequence[Result]) -> list[Table]:
+    """For the terminal: the verdicts, and what was contradicted or not checked."""
+    return [results_table(results), *evidence.open_tables(evidence.numbered(results))]
 
 
 def check_row(check: Check) -> tuple[object, ...]:

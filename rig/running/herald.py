@@ -23,6 +23,7 @@ _COUNTED = {
     Kind.GAP: "gaps",
     Kind.CONDITION: "conditions not held",
 }
+_WRONG = "something is probably wrong on the bench"
 _TITLES = {
     Kind.INTERLOCK: "interlock",
     Kind.STORAGE: "database",
@@ -34,6 +35,11 @@ _TITLES = {
 _SAME_FAULT = 6 * 3600.0
 
 
+def _is_quoted(event: Event) -> bool:
+    is_doubt = event.kind is Kind.DOUBT and event.data["outcome"] == Doubt.RAISED
+    return is_doubt or event.kind is Kind.INTERLOCK or bool(event.data.get("final"))
+
+
 def summary(database: Database, bench: str, since: float) -> str:
     """What happened on a bench since then, and where its runs stand."""
     state, lines = schema.states.c, []
@@ -43,12 +49,19 @@ def summary(database: Database, bench: str, since: float) -> str:
         doing = run.live.get("waits_for") or run.live.get("title") or run.reason
         mark = " (simulated)" if run.inputs.simulated else ""
         lines.append(f"Run {run.id}{mark}, {run.inputs.sequence_name}: {run.status}. {doing}")
-        found = records.events(database, run.id, [Kind.EVALUATED, Kind.INTERLOCK, *_COUNTED])
+        kinds = [Kind.EVALUATED, Kind.INTERLOCK, Kind.DOUBT, *_COUNTED]
+        found = records.events(database, run.id, kinds)
         recent = [event for event in found if event.stamp.utc >= since]
-        lines += [f"  {e.text}" for e in recent if e.kind is Kind.INTERLOCK or e.data.get("final")]
+        lines += [f"  {event.text}" for event in recent if _is_quoted(event)]
         counts = Counter(_COUNTED[event.kind] for event in recent if event.kind in _COUNTED)
         lines += [f"  {name}: {count}" for name, count in counts.items()]
     return "\n".join(lines) or "Nothing has run, and nothing is queued."
+
+
+def _how_to_answer(active: Active, event: Event) -> str:
+    """With the prompt's number, since a message may be read when another prompt is open."""
+    command = f"airrig answer {active.run.id} ... --prompt {event.data.get('number')}"
+    return f"\nThe bench holds its set-points. Answer in the console, or with: {command}"
 
 
 class Herald:
@@ -57,11 +70,13 @@ class Herald:
         self._summarised: date | None = None
         self._faults: dict[str, float] = {}
         self._verdicts: dict[int, Verdict] = {}
+        #: The causes of the doubts that nobody has been told of yet, by premise.
+        self._doubts: dict[str, str] = {}
 
     def attach(self, active: Active) -> None:
         if not self.notifier.is_set_up:
             return
-        self._faults = {}
+        self._faults, self._doubts = {}, {}
         stored = records.events(active.database, active.run.id, [Kind.EVALUATED])
         self._verdicts = {event.data["test"]: Verdict(event.data["verdict"]) for event in stored}
         active.station.recorder.on_event.append(partial(self._on_event, active))
@@ -86,14 +101,32 @@ class Herald:
     def _on_event(self, active: Active, event: Event) -> None:
         if event.kind is Kind.EVALUATED:
             self._verdicts[event.data["test"]] = event.data["verdict"]
-        if title := self._title(active, event):
-            run = active.run
-            mark = "[SIMULATED] " if run.inputs.simulated else ""
-            body = f"{run.inputs.sequence_name}: {event.text}"
-            if event.kind in (Kind.PROMPT, Kind.REMINDER):
-                body += "\nThe bench holds its set-points. "
-                body += f"Answer in the console, or with: airrig answer {run.id} ..."
-            self.notifier.send(f"{mark}{run.inputs.bench_name}, run {run.id}: {title}", body)
+        if event.kind is Kind.DOUBT:
+            self._on_doubt(active, event)
+        elif event.kind is Kind.PROMPT and event.data["prompt"]["waits"] is not None:
+            self._on_hold(active, event)
+        elif title := self._title(active, event):
+            is_asked = event.kind in (Kind.PROMPT, Kind.REMINDER)
+            self._send(active, title, event.text + _how_to_answer(active, event) * is_asked)
+
+    def _on_doubt(self, active: Active, event: Event) -> None:
+        """A doubt is told with its hold, or else once it is clear that the test goes on."""
+        if event.data["outcome"] is Doubt.RAISED:
+            self._doubts[event.data["what"]] = event.text
+        elif cause := self._doubts.pop(event.data["what"], ""):
+            self._send(active, _WRONG, f"{cause}. The test goes on.")
+
+    def _on_hold(self, active: Active, event: Event) -> None:
+        self._doubts = {}
+        until = event.stamp.utc + event.data["prompt"]["waits"]
+        local = active.job.bench.keys.working_hours.local(until)
+        end = f"\nThe run goes on alone on {local:%a %d %b at %H:%M}."
+        self._send(active, f"on hold, {_WRONG}", event.text + end + _how_to_answer(active, event))
+
+    def _send(self, active: Active, title: str, text: str) -> None:
+        inputs = active.run.inputs
+        subject = f"{'[SIMULATED] ' * inputs.simulated}{inputs.bench_name}, run {active.run.id}"
+        self.notifier.send(f"{subject}: {title}", f"{inputs.sequence_name}: {text}")
 
     def _title(self, active: Active, event: Event) -> str | None:
         data = event.data
@@ -112,10 +145,6 @@ class Herald:
                 return "a calibration is not applied"
             case Kind.CONDITION if "role" in data:
                 return "readings are flagged"
-            case Kind.DOUBT if data["outcome"] is Doubt.RAISED:
-                return "something is probably wrong on the bench"
-            case Kind.DOUBT if data["outcome"] is Doubt.GIVEN_UP:
-                return "a test was given up"
             case Kind.FAULT:
                 if event.stamp.elapsed < self._faults.get(data["role"], 0.0):
                     return None

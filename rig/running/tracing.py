@@ -19,7 +19,7 @@ from instruments.errors import InputError
 from procedures.engine.logbook import Row
 from procedures.engine.progress import Attempt
 from procedures.record import Record
-from rig.plain import plain
+from rig.reports.documents import as_document
 from rig.running.stored import StoredRun
 
 #: A step's name, a role and a channel.
@@ -73,8 +73,15 @@ class _Trial:
 
     def judged(self, nudged: Sequence[Series]) -> Check:
         record = self._record()
+        record.premises = ()  # what a witness reads does not enter the value
         record.samples = partial(self._samples, set(nudged))  # type: ignore[method-assign]
         checks = self._test.procedure.judge(record)
+        return checks[min(self._position, len(checks) - 1)]
+
+    def evaluated(self) -> Check:
+        """With its evidence, which the trials leave out."""
+        stored = self._stored
+        checks = self._test.procedure.evaluate(stored, stored.progress, self._test.number)
         return checks[min(self._position, len(checks) - 1)]
 
     def movers(self, figure: str) -> tuple[list[Series], bool]:
@@ -83,10 +90,11 @@ class _Trial:
         Also whether it got to the end. If not, some of them may not be movers.
         """
         give_up, found = time.process_time() + _PATIENCE, list[Series]()
+        unmoved = as_document(self.check)[figure]  # whose details are without the evidence
         groups = deque([sorted(self.series, key=lambda key: key[1])])
         while groups and time.process_time() < give_up:
             group = groups.popleft()
-            if plain(getattr(self.judged(group), figure)) == plain(getattr(self.check, figure)):
+            if as_document(self.judged(group))[figure] == unmoved:
                 continue
             if half := len(group) // 2:
                 groups += group[:half], group[half:]
@@ -128,7 +136,7 @@ def trace(stored: StoredRun, number: int) -> Trace:
     looked_at = list(trial.looked_at | dict.fromkeys(trial.series))
     chosen = movers or [key for key in looked_at if key[1] == check.device] or looked_at
     readings = sorted(_readings(stored, test, chosen, trial.series), key=lambda r: r.elapsed)
-    return Trace(check, trial.check, bool(movers) and is_settled, readings)
+    return Trace(check, trial.evaluated(), bool(movers) and is_settled, readings)
 
 
 def _readings(

@@ -1,6 +1,7 @@
 """Every `airrig` command in the README and the manual is run. tests/support/desk.py says how."""
 
 import copy
+import json
 import os
 import re
 import shlex
@@ -65,6 +66,19 @@ def test_the_plug_ins_commands_work(tmp_path, monkeypatch):
         catalogue._searched = False
     with desk_at(tmp_path):
         follow(IN_BLOCKS["extending.md"])
+        assert plug_ins_finding("") == ("pass", "measured")
+        assert plug_ins_finding("{role: probe, kind: outside_chamber}") == (
+            "invalid",
+            "contradicted",
+        )
+
+
+def plug_ins_finding(mistake):
+    Path("planted.yaml").write_text(f"mistakes: [{mistake}]")
+    command = "run compare.yaml --bench bench.yaml --simulate --scenario planted.yaml --json"
+    (found,) = json.loads(call(command.split()).out)["checks"]
+    states = {item["what"]: item["state"] for item in found["evidence"]}
+    return found["verdict"], states["probe was in the chamber"]
 
 
 @pytest.mark.parametrize("command", IN_TEXT)

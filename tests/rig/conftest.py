@@ -2,8 +2,10 @@ from contextlib import ExitStack
 
 import pytest
 
+from procedures.catalogue import PROCEDURES
 from rig.storage.database import Database
 from tests.support.postgres import empty_schema
+from tests.support.witnessed import PLUG_INS
 
 
 @pytest.fixture(params=["sqlite", "postgresql"])
@@ -18,3 +20,10 @@ def url(request, tmp_path):
 def database(url):
     with Database(url, create=True) as opened:
         yield opened
+
+
+@pytest.fixture
+def witnessed(monkeypatch):
+    """Sequences can name the procedures of tests/support/witnessed.py."""
+    for procedure in PLUG_INS:
+        monkeypatch.setitem(PROCEDURES, procedure.KEY, procedure)

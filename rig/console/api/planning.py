@@ -107,7 +107,9 @@ def add_to_queue(body: Booking, desk: TheDesk, who: Who) -> Told:
     schedule = booking.schedule_for(job, body.at, body.after, body.every)
     with desk.actions.recording(who.name, f"queue {job.sequence.name} to start {schedule}"):
         run = booking.book(desk.database, job, who.name, schedule)
-    return Told(run=run.id, message=f"Run {run.id} is queued to start {schedule}.")
+    warnings = [f"Warning: {text.rstrip('.')}." for text in job.sequence.shortfalls]
+    told = " ".join([f"Run {run.id} is queued to start {schedule}.", *warnings])
+    return Told(run=run.id, message=told)
 
 
 @router.patch("/queue/{number}", tags=_QUEUE)

@@ -17,10 +17,10 @@ from rig.console.desk import Desk
 from rig.console.plots import Plots, plots_of
 from rig.console.situation import Situation, situation
 from rig.plain import iso, plain
-from rig.reports.wording import run_document
-from rig.running import revising
+from rig.reports.wording import check_document, run_document
+from rig.running import answering, revising
 from rig.running.steering import steer, tell_worker
-from rig.storage import orders, records
+from rig.storage import records
 from rig.storage.runs import LIVE
 
 router = APIRouter(prefix="/api/runs", tags=["Runs"])
@@ -87,7 +87,8 @@ def show_situation(run: TheRun, desk: TheDesk) -> Situation:
 @router.get("/{number}/forecast", response_model=list[CheckShape] | None)
 def show_forecast(run: TheRun, desk: TheDesk) -> Any:
     """The checks of the present test that are heading for a fail. Null if that cannot be told."""
-    return plain(desk.forecasts.of(desk.database, run)) if run.status in LIVE else []
+    checks = desk.forecasts.of(desk.database, run) if run.status in LIVE else []
+    return None if checks is None else [check_document(check) for check in checks]
 
 
 @router.get("/{number}/events")
@@ -144,7 +145,7 @@ def command_run(run: TheRun, body: Steering, desk: TheDesk, who: Who) -> Told:
 def answer_prompt(run: TheRun, body: Answer, desk: TheDesk, who: Who) -> Told:
     """Answer the prompt that the run is waiting at."""
     with desk.actions.recording(who.name, f"answer run {run.id}: {body.text}"):
-        orders.answer(desk.database, run, body.text, who.name, body.prompt)
+        answering.answer(desk.database, run, body.text, who.name, body.prompt)
     return Told(run=run.id, message=f"Answered: {body.text}")
 
 

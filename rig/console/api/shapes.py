@@ -4,6 +4,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from analysis.evidence import Evidence
 from analysis.verdicts import Verdict
 from rig.storage.runs import Status
 
@@ -30,6 +31,7 @@ class CheckShape(BaseModel, extra="allow"):
     limit: float | None
     verdict: Verdict
     reason: str
+    evidence: list[Evidence]
 
 
 class RunShape(BaseModel, extra="allow"):

@@ -96,6 +96,7 @@ function timeline(plan) {
     [element("span", {}, when(visit.time), !visit.in_working_hours && element("b", { className: "badge warn" }, "! out of hours")), visit.task]));
   visits.classList.add("tall");
   return [element("p", {}, element("b", {}, plan.conclusion)), plan.warning && element("p", { className: "notice warn" }, `! ${plan.warning}`),
+    ...plan.shortfalls.map((text) => element("p", { className: "notice warn" }, `! ${text.replace(/\.?$/, ".")}`)),
     ...plan.deviations.map((text) => element("p", { className: "notice warn" }, `! A deviation will be recorded: ${text}.`)),
     element("div", { className: "timeline" }, ...rows), plan.attendance.length ? visits : element("p", {}, "Nobody is needed once it has started.")];
 }
@@ -149,7 +150,9 @@ byId("start").onclick = ({ target }) => doing(target, async () => {
   if (byId("at").value) byId("at").min = new Date().toLocaleString("sv-SE", { timeZone: ZONE }).replace(" ", "T").slice(0, 16);
   if (!byId("at").reportValidity()) return;
   const at = byId("at").value || null, time = at ? `at ${at.replace("T", " ")}` : "as soon as the bench is free";
-  if (!(await ask(`Start “${sequence().name}” ${time}? The bench will be switched as the tests need.`, target.textContent))) return;
+  const { shortfalls } = await api("POST", "/api/plans", { ...choice(), at });
+  const doomed = shortfalls.length ? " As the plan says, not every test can pass as it is set up." : "";
+  if (!(await ask(`Start “${sequence().name}” ${time}? The bench will be switched as the tests need.${doomed}`, target.textContent))) return;
   await api("POST", "/api/queue", { ...choice(), at });
   location.assign(at ? "/queue" : "/");
 });

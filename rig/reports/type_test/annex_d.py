@@ -7,7 +7,7 @@ from analysis.en16450.table1 import POOLED, Standing
 from analysis.equivalence.suitability import DATA
 from analysis.verdicts import Verdict
 from rig.files.details import Details
-from rig.reports import provenance
+from rig.reports import evidence, provenance
 from rig.reports.authored import completed, wanted, wanted_rows
 from rig.reports.equipment import equipment_table
 from rig.reports.export import events_sheet, readings_sheet
@@ -101,6 +101,7 @@ def _summary(type_test: TypeTest) -> list[Block]:
         *(Text(f"THE IMPORTED RECORD DOES NOT VERIFY: {finding}.") for finding in findings),
         Table("", (), rows),
         overview.table_1(type_test),
+        *evidence.statement(overview.counted_of_runs(type_test), "From"),
         Text(DECISION_RULE),
         *provenance.deviations(type_test.runs),
         *([open_rows] if open_rows.rows else []),
@@ -184,6 +185,7 @@ def _field_section(type_test: TypeTest, found: Standing) -> Section:
             Text(_field_uncertainty(found)),
             Heading("Results"),
             overview.attempts_table(found),
+            *evidence.of_test(overview.of_runs(found), "From"),
         ],
     )
 

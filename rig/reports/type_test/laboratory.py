@@ -9,6 +9,7 @@ from analysis.rounding import significant
 from analysis.verdicts import BUDGET, EVIDENCE, Check
 from instruments.config.units import amount
 from rig.files.sequence import Test, parameters_of
+from rig.reports import evidence
 from rig.reports.equipment import equipment_table
 from rig.reports.model import Block, Heading, Section, Table, Text
 from rig.reports.timelines import timeline_of
@@ -68,6 +69,7 @@ def laboratory_section(stored: StoredRun, test: Test, title: str) -> Section:
         *budget_table(checks),
         Heading("Results"),
         results_table(stored.results, test.number) if checks else Text("Not evaluated yet."),
+        *evidence.of_test(evidence.numbered(stored.results, test.number)),
         *margins_figure(checks),
         *([figures] if figures.rows else []),
         *timeline_of(stored, test),

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from analysis.en16450.table1 import Entry, Standing
+from analysis.en16450.table1 import POOLED, Entry, Standing
 from analysis.verdicts import Check, Verdict
+from rig.reports.evidence import Labelled
 from rig.reports.model import Table
 from rig.reports.verdicts import least_favourable
 from rig.reports.wording import CHECK_HEADER, check_document, check_row
@@ -30,11 +31,22 @@ def table_1(type_test: TypeTest) -> Table:
             check = least_favourable(map(_of_monitor, found.counted))
             figures = check_row(check)[3:7]
             remarks = [f"{check.device}, {check.quantity}", *["MARGINAL"] * check.marginal]
+            remarks += ["not of the whole field test"] * bool(found.uncovered)
             remarks += dict.fromkeys(f"{e.origin}: {e.check.verdict}" for e in _setbacks(found))
         row = found.row
         rows.append((row.number, row.characteristic, *figures, found.verdict, "; ".join(remarks)))
     header = ("Row", "Characteristic", *CHECK_HEADER[3:-1], "Result shown; other attempts")
     return Table("EN 16450, Table 1: the least favourable result of each row", header, rows)
+
+
+def of_runs(found: Standing) -> list[Labelled]:
+    """The row's results that count and come from a bench. Only those can have evidence."""
+    entries = (entry for entry in found.entries if found.counts(entry) and not entry.fraction)
+    return [(entry.origin, entry.check) for entry in entries if entry.origin != POOLED]
+
+
+def counted_of_runs(type_test: TypeTest) -> list[Labelled]:
+    return [each for found in type_test.standings for each in of_runs(found)]
 
 
 def to_do(type_test: TypeTest) -> Table:
@@ -51,6 +63,7 @@ def _open_points(type_test: TypeTest, found: Standing) -> Iterator[str]:
         yield f"no result for {' and '.join(found.lacking)}"
     if len(type_test.monitors) < 2:
         yield "a second monitor is required (7.1)"
+    yield from found.uncovered
     for entry in found.counted:
         if entry.check.verdict is not Verdict.PASS:
             yield f"{entry.monitor}, {entry.check.quantity}: {entry.check.verdict}"
