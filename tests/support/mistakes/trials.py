@@ -28,6 +28,8 @@ class Subject:
     defect: Mapping[str, Mapping] = field(default_factory=dict)
     #: What the quantities of the checks that the defect is to fail begin with.
     quantity: str = ""
+    #: What the defect makes of those checks. One of the test system itself makes them invalid.
+    verdict: str = "fail"
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,7 +104,7 @@ def outcome_of(trial, seed=0):
     pairing, subject = trial.pairing, trial.pairing.subject
     control, control_run, _ = _control(subject, trial.has_defect, seed)
     verdicts = {c.verdict.value for c in (_own(subject, control) if trial.has_defect else control)}
-    if "fail" not in verdicts if trial.has_defect else verdicts != {"pass"}:
+    if subject.verdict not in verdicts if trial.has_defect else verdicts != {"pass"}:
         return "WRONG WITHOUT THE MISTAKE", "; ".join(f"{c.verdict} {c.reason}" for c in control)
     share = random.Random(f"{seed} {pairing.name}").uniform(0.25, 0.75) * trial.is_midway
     mistake = {**pairing.mistake, "at": f"{share * control_run.elapsed:.0f} s"}
