@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from analysis.levels import scatter
 from analysis.samples import Floats
 
 _LEAST_READINGS = 6
@@ -27,10 +28,7 @@ def is_steady(values: Sequence[float], drift: float, relative_drift: float = 0.0
         return True
     series = np.asarray(values)
     first, second = series[:half].mean(), series[-half:].mean()
-    steps = np.diff(series)
-    # 1.4826 makes the median absolute deviation a standard deviation; a difference has √2 of it.
-    noise = 1.4826 * np.median(np.abs(steps - np.median(steps))) / np.sqrt(2)
-    allowed = max(drift, relative_drift * abs(second)) + 2 * noise * np.sqrt(2 / half)
+    allowed = max(drift, relative_drift * abs(second)) + 2 * scatter(series) * np.sqrt(2 / half)
     return bool(abs(second - first) <= allowed)
 
 

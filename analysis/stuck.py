@@ -49,6 +49,15 @@ def standstills(seconds: Floats, values: Floats) -> list[Standstill]:
     return found
 
 
+def floor_of(values: Floats, whole: Floats) -> float | None:
+    """The lowest of all readings, if most `values` sit on it while the others scatter."""
+    if not len(values) or 2 * np.count_nonzero(values == whole.min()) <= max(len(values), 5):
+        return None
+    floor, others = float(whole.min()), whole[whole > whole.min()]
+    others = others[np.diff(others, prepend=np.nan) != 0]
+    return floor if len(others) >= _LEAST_PAST and _scatters(others, floor) else None
+
+
 def _scatters(past: Floats, value: float) -> bool:
     """Whether these successive values show noise that would be seen at `value` too."""
     steps = np.diff(past)

@@ -13,7 +13,7 @@ from instruments.config.bench_file import BenchFile
 from instruments.config.units import amount, when
 from procedures.engine.logbook import Readable
 from procedures.engine.progress import Attempt, Doubt, Outcome, Progress
-from procedures.engine.readback import valid_samples
+from procedures.engine.readback import ANY_FLAG, valid_samples
 from procedures.evidence.premise import IN_DOUBT, Finding, Premise, contradicted, unchecked
 from procedures.steps.base import Band, Step
 from procedures.steps.measuring import Measure
@@ -61,15 +61,13 @@ class Record:
             attempts = attempts[-1:]  # after a gap its value was asked for anew
         interval = step.interval(self.bench, role)
         window = step.duration + interval / 2
-        samples = valid_samples(
-            self._log,
-            self.progress,
-            attempts,
-            (role, channel),
-            step.accepts,
-            None if self.bench.roles[role].is_manual else window,
-            step.expected_count(self.bench, role, channel),
+        found = self.readings_of(attempts, role, channel, step.accepts)
+        seconds = found.seconds - (attempts[-1].window_origin if attempts else 0.0)
+        samples = replace(
+            found, seconds=seconds, expected=step.expected_count(self.bench, role, channel)
         )
+        if not self.bench.roles[role].is_manual:
+            samples = samples.only(np.flatnonzero((seconds > 0) & (seconds <= window)).tolist())
         if averaging := step.averaging(self.bench, role, channel):
             return samples.only(averaging.independent(samples.seconds.tolist(), interval))
         return samples
@@ -102,8 +100,7 @@ class Record:
         key = (*state, role, channel, *accepts, len(self.progress.exclusions))
         if key not in self._readings:
             found = valid_samples(self._log, self.progress, attempts, (role, channel), accepts)
-            origin = attempts[-1].detail.get("origin", attempts[-1].origin)
-            self._readings[key] = replace(found, seconds=found.seconds + origin)
+            self._readings[key] = replace(found, seconds=found.seconds + attempts[-1].window_origin)
         return self._readings[key]
 
     def whole(self, role: str, channel: str) -> tuple[Samples, list[str]]:
@@ -115,6 +112,15 @@ class Record:
         }
         names = [name for name, part in parts.items() for _ in range(len(part))]
         return Samples.joined(list(parts.values())), names
+
+    def before(self, role: str, channel: str, changes: int) -> Samples:
+        """The `readings` of earlier tests, back to where the value has changed so often."""
+        parts: list[Samples] = []
+        for attempt in reversed(self.progress.attempts):
+            if attempt.test < self.test and changes > 0:
+                parts.insert(0, self.readings_of([attempt], role, channel, ANY_FLAG))
+                changes -= int(np.count_nonzero(np.diff(parts[0].values)))
+        return Samples.joined(parts)
 
     def finding(self, premise: Premise) -> Finding:
         """What its witness finds, unless a person has looked or another test knows better."""

@@ -42,3 +42,8 @@ CONSTANCY_COVERAGE = 0.90
 LEAK_RISE_SHARE = 0.20  # of the vacuum; beyond it the rise slows down and would flatter the leak
 LEAST_VACUUM = 50.0  # hPa
 STIMULUS_EXCESS = 1.10
+NEGATIVE_STIMULUS = 10.0  # µg/m³ below the monitor's zero
+SETTLED = 0.2  # µg/m³ still to come: a tenth of the limits at zero
+SETTLED_SHARE = 0.003  # the same of a span, whose limit is 5 %
+#: By how much the chamber's own sensor may differ from the reference: in K, and in % RH.
+SENSORS_AGREE = {"temperature": 3.0, "humidity": 10.0}

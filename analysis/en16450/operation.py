@@ -31,10 +31,13 @@ def automatic_restart(device: str, limit: Limit, first_valid: float | None) -> C
     return replace(limit.missing(device, "it did not resume by itself"), verdict=Verdict.FAIL)
 
 
-def settings_kept(device: str, before: Mapping[str, float], after: Mapping[str, float]) -> Check:
+def settings_kept(
+    device: str, before: Mapping[str, float], after: Mapping[str, float], lost: Collection[str] = ()
+) -> Check:
+    """`lost` are those that an earlier loss of power has reset already."""
     if not before or not after:
         return limits.SETTINGS_LOST.missing(device, "its settings could not be read")
-    changed = [name for name, value in before.items() if after.get(name) != value]
+    changed = [name for name, value in before.items() if after.get(name) != value or name in lost]
     return limits.SETTINGS_LOST.check(device, len(changed), compared=len(before)).noting(
         f"changed: {', '.join(changed)}" if changed else ""
     )

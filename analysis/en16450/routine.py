@@ -11,10 +11,14 @@ from analysis.samples import Samples
 from analysis.verdicts import COVERAGE, DUST, Check, Limit, Sense, Verdict, overall
 
 STATUS = Limit("8.4.3", "readings flagged or missing", 0, "", Sense.AT_MOST)
+PARAMETERS = Limit("8.4.3", "implausible operational parameters", 0, "", Sense.AT_MOST)
 FLOW = Limit("8.4.6", "flow check", 5.0, "%")
 LEAK = Limit("8.4.8", "leak check", 2.0, "%")
 ZERO = Limit("8.4.9", "zero reading", 3.0, "ug/m3")
 MASS = Limit("8.4.10", "mass check", 3.0, "%")
+
+#: 8.4.9 asks for a constant signal. In seconds, the least in which that can be seen; ours.
+LEAST_ZERO_TIME = 600.0
 
 #: The greatest expanded uncertainty of a transfer standard: K, hPa and % RH; % of the flow.
 SENSOR_STANDARDS = {"temperature": 1.5, "pressure": 5.0, "humidity": 3.0}

@@ -3,12 +3,17 @@
 The standard sets the criteria but no method. These methods are ours.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from analysis.en16450 import limits
 from analysis.repeatability import REPEATABILITY, of_one
-from analysis.samples import Samples
+from analysis.samples import Floats, Samples
 from analysis.verdicts import Check, Limit, Verdict
+
+#: The share of the negative signal that coarse readings must show, to be no floor.
+_SHOWN = 0.8
 
 
 def measuring_range(device: str, limit: Limit, shown: float | None, applied: float | None) -> Check:
@@ -20,18 +25,26 @@ def measuring_range(device: str, limit: Limit, shown: float | None, applied: flo
     return check
 
 
-def negative_signal(device: str, readings: Samples) -> Check:
-    """The lowest value shown under a negative signal.
+def is_pinned(values: Floats) -> bool:
+    """Whether a quarter of the readings or more sit on the lowest value."""
+    count = np.count_nonzero(values == values.min())
+    return bool(count >= max(min(3, len(values)) if values.min() == 0 else 3, len(values) / 4))
 
-    Suppression shows as readings pinned to a floor. Positive readings that still move freely
-    only show that the signal was not negative.
+
+def negative_signal(device: str, readings: Samples, without: float | None = None) -> Check:
+    """The lowest value shown under a negative signal. `without` is the mean once it is off.
+
+    Suppression shows as readings pinned to a floor, at any level that cuts the signal short.
+    Readings that move freely must be negative on average: one that is so by noise shows nothing.
     """
-    if readings.mean() is None:
+    if (mean := readings.mean()) is None:
         return limits.NEGATIVE_SIGNAL.check(device, None)
     lowest = float(readings.values.min())
-    check = limits.NEGATIVE_SIGNAL.check(device, lowest, mean=readings.mean())
+    check = limits.NEGATIVE_SIGNAL.check(device, lowest, mean=mean)
     check = check.with_term(REPEATABILITY, of_one(readings.values))
-    pinned = lowest == 0 or np.count_nonzero(readings.values == lowest) > max(1, len(readings) / 2)
-    if check.verdict is Verdict.FAIL and not pinned:
+    is_cut_short = (without or 0.0) - lowest < _SHOWN * limits.NEGATIVE_STIMULUS
+    if lowest == 0 or (is_pinned(readings.values) and is_cut_short):
+        return replace(check, verdict=Verdict.FAIL).noting(f"a floor at {lowest:.3g} µg/m³")
+    if mean >= 0:
         return check.overruled(Verdict.INVALID, "the readings stayed positive without a floor")
     return check

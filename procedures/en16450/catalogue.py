@@ -1,6 +1,7 @@
 """The procedures of EN 16450."""
 
 from procedures.base import BenchProcedure
+from procedures.en16450.connections import Connections
 from procedures.en16450.flow_accuracy import FlowAccuracy
 from procedures.en16450.flow_constancy import FlowConstancy
 from procedures.en16450.humidity import HumidityDependence
@@ -14,6 +15,7 @@ from procedures.en16450.warm_up import WarmUp
 from procedures.en16450.zero import ZeroLevel
 
 EN16450: tuple[type[BenchProcedure], ...] = (
+    Connections,
     WarmUp,
     MeasuringRange,
     NegativeSignals,

@@ -1,6 +1,7 @@
 """What 7.4.4 and 7.4.5 share: reference flow meters, and the conditions that a flow refers to."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from typing import ClassVar
 
 from analysis.gas_law import gas_law_factor
 from analysis.repeatability import scaled
@@ -10,13 +11,18 @@ from instruments.capabilities import FlowMeter
 from instruments.readings import STANDARD_HPA, STANDARD_KELVIN
 from procedures import parameters as p
 from procedures.base import Need, ParameterError
+from procedures.en16450.evidence import sampling
 from procedures.en16450.laboratory import LaboratoryTest
 from procedures.engine.progress import Fitted
 from procedures.engine.recorder import Channel
+from procedures.evidence.premise import Premise
 from procedures.record import Record
+from procedures.steps.setting import Arrange
 
 #: Which meter is on which monitor.
 Group = dict[str, str]
+#: For a meter that is read by hand. Standard litres are 7 % off at 40 °C.
+ACTUAL = "Give the actual flow, at the inlet's temperature and pressure, and not standard litres."
 
 
 class FlowTest(LaboratoryTest):
@@ -31,6 +37,7 @@ class FlowTest(LaboratoryTest):
     standard_pressure: float = p.amount("Standard pressure", "hPa", "1013.25 hPa", 900, 1100)
 
     WATCHES_FLOW = False
+    STIMULI: ClassVar[tuple[str, ...]] = ("flow_meter",)
 
     def needs(self) -> list[Need]:
         meters = [
@@ -57,6 +64,24 @@ class FlowTest(LaboratoryTest):
     @staticmethod
     def metered(group: Group) -> Fitted:
         return {f"{monitor}.flow_meter": meter for monitor, meter in group.items()}
+
+    def connect(self, name: str, fitted: Fitted) -> Arrange:
+        typed = [
+            meter for meter in self.flow_meters if self.is_typed(meter) and meter in fitted.values()
+        ]
+        check = f"Check that {' and '.join(typed)} is set to actual flow, not to standard litres."
+        return Arrange(name, fitted, check if typed else "")
+
+    def on_the_inlet(
+        self, monitor: str, steps: Sequence[str], after: Sequence[str]
+    ) -> list[Premise]:
+        """What a flow that the meter read in these steps rests on."""
+        meter = self.group_of(monitor)[monitor]
+        return [
+            sampling.meter_connected(monitor, meter, self.sample_flow, steps, after),
+            sampling.not_swapped(monitor),
+            *sampling.typed_flow(monitor, meter) * self.is_typed(meter),
+        ]
 
     def watch(self, group: Group) -> tuple[Channel, ...]:
         channels = [

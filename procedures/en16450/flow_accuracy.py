@@ -9,8 +9,9 @@ from analysis.en16450.flow import flow_accuracy
 from analysis.verdicts import Check, Verdict
 from instruments.config.units import duration
 from procedures import parameters as p
-from procedures.en16450.flow import FlowTest, Group
+from procedures.en16450.flow import ACTUAL, FlowTest, Group
 from procedures.engine.station import Station
+from procedures.evidence.premise import Premise
 from procedures.record import Record
 from procedures.references import Demand
 from procedures.steps.base import Band, Ended, Step
@@ -37,11 +38,13 @@ class FlowAccuracy(FlowTest):
     KEY = "en16450.flow_accuracy"
     TITLE = "Flow rate accuracy (7.4.4)"
     NEEDS_CHAMBER = True
+    STIMULI = ("flow_meter", "temperature")
 
     min_temperature: float = p.amount("Lowest surrounding temperature", "degC", "5 degC", -80, 19)
     max_temperature: float = p.amount("Highest surrounding temperature", "degC", "40 degC", 24, 100)
     measurements: int = p.count("Measurements at each temperature", limits.FLOW_MEASUREMENTS + 1, 2)
     period: float = p.duration("Time from the first measurement to the last", "1 h")
+    own_temperatures: bool = p.flag("A monitor's own temperatures follow the chamber", True)
 
     @property
     def interval(self) -> float:
@@ -63,7 +66,7 @@ class FlowAccuracy(FlowTest):
             for group in self.groups():
                 fitted, who = self.metered(group), f"{where}, {', '.join(group)}"
                 turn = [
-                    Arrange(f"{who}: connect the meter", fitted),
+                    self.connect(f"{who}: connect the meter", fitted),
                     self.settle(f"{who}: settle", bands),
                     *self._series(celsius, group, self.conditions(bands, fitted)),
                 ]
@@ -74,6 +77,22 @@ class FlowAccuracy(FlowTest):
             *self.establish("end"),
             self.stabilise("end: stabilise", self.surroundings(), approach=True),
         ]
+
+    def premises(self) -> list[Premise]:
+        """Nothing is judged within a series, whose equal intervals a hold would break."""
+        premises, extremes = super().premises(), (self.min_temperature, self.max_temperature)
+        inner = {n for c in extremes for g in self.groups() for n in self._names(c, g)[:-1]}
+        for monitor in self.monitors:
+            series = [self._names(celsius, self.group_of(monitor)) for celsius in extremes]
+            steps, ends = [name for names in series for name in names], [s[-1] for s in series]
+            premises += [self.in_chamber(monitor), *self.on_the_inlet(monitor, steps, ends)]
+        return [replace(p, after=tuple(n for n in p.after if n not in inner)) for p in premises]
+
+    def shortfalls(self) -> list[str]:
+        least, period = limits.FLOW_MEASUREMENTS, limits.FLOW_PERIOD
+        few = f"7.4.4 needs {least} measurements, and `measurements` is {self.measurements}"
+        short = f"7.4.4 needs {duration(period)}, and `period` is {duration(self.period)}"
+        return [few] * (self.measurements < least) + [short] * (self.period < period)
 
     def checks_of(self, record: Record, monitor: str) -> list[Check]:
         checks = []
@@ -93,9 +112,9 @@ class FlowAccuracy(FlowTest):
         first, *middle, last = self._names(celsius, group)
         alike = self.interval, self.watch(group), conditions
         return [
-            Punctual(first, *alike),
-            *(Punctual(name, *alike, back_to=first) for name in middle),
-            Measure(last, *alike, back_to=first),
+            Punctual(first, *alike, hint=ACTUAL),
+            *(Punctual(name, *alike, back_to=first, hint=ACTUAL) for name in middle),
+            Measure(last, *alike, back_to=first, hint=ACTUAL),
         ]
 
     def _names(self, celsius: float, group: Group) -> list[str]:

@@ -3,9 +3,12 @@
 from analysis.en16450 import limits
 from analysis.en16450.flow import constancy_from_summary, flow_constancy
 from analysis.verdicts import Check
+from instruments.config.units import duration
 from instruments.readings import QUANTITIES
 from procedures import parameters as p
-from procedures.en16450.flow import FlowTest, Group
+from procedures.en16450.evidence.sampling import CLEAN_FILTER, loaded
+from procedures.en16450.flow import ACTUAL, FlowTest, Group
+from procedures.evidence.premise import Premise
 from procedures.record import Record
 from procedures.steps.asking import Ask
 from procedures.steps.base import Step
@@ -27,7 +30,7 @@ class FlowConstancy(FlowTest):
 
     def steps(self) -> list[Step]:
         room = self.surroundings()
-        steps = self.establish("start")
+        steps = [*self.establish("start"), *self._clean_filter()]
         for group in self.groups():
             for loading in self.loadings:
                 name, fitted = self._name(group, loading), dict(self.metered(group))
@@ -41,14 +44,29 @@ class FlowConstancy(FlowTest):
                     every=dict.fromkeys(group.values(), self.interval),
                     coverage=limits.CONSTANCY_COVERAGE,
                     carries_on=True,
+                    hint=ACTUAL,
                 )
                 steps += [
-                    Arrange(f"{name}: arrange", fitted),
+                    self.connect(f"{name}: arrange", fitted),
                     self.settle(f"{name}: settle", room),
                     sampling,
                     *(step for meter in group.values() for step in self._ask_logger(name, meter)),
                 ]
         return self.held(room, [*steps, Arrange("remove the meter", closing=True)])
+
+    def premises(self) -> list[Premise]:
+        premises = super().premises()
+        for monitor in self.monitors:
+            steps = {self._name(self.group_of(monitor), x): x for x in self.loadings}
+            both = [name for step in steps for name in (f"{step}: settle", step)]
+            premises += self.on_the_inlet(monitor, both, both)
+            premises += [loaded(monitor, steps)] * any(self.loadings)
+        return premises
+
+    def shortfalls(self) -> list[str]:
+        least = limits.CONSTANCY_PERIOD
+        short = f"7.4.5 needs {duration(least)}, and `period` is {duration(self.period)}"
+        return [short] * (self.period < least)
 
     def checks_of(self, record: Record, monitor: str) -> list[Check]:
         group, checks = self.group_of(monitor), []
@@ -66,6 +84,13 @@ class FlowConstancy(FlowTest):
             else:
                 checks += flow_constancy(monitor, where, flow, self.period, self.sample_flow)
         return [self.with_references(check, self.temperature) for check in checks]
+
+    def _clean_filter(self) -> list[Step]:
+        """The pressure drop before any loaded filter is fitted, of the monitors that send one."""
+        roles, channel = self.bench.roles, "filter_pressure_drop"
+        watch = tuple((m, channel) for m in self.monitors if channel in roles[m].channels)
+        step = Measure(CLEAN_FILTER, self.settle_window, watch, repeats=0, is_evidence=True)
+        return [step] if watch and any(self.loadings) else []
 
     def _ask_logger(self, name: str, meter: str) -> list[Step]:
         text = "Read the {} one-minute mean flow of that period from the logger of {}."

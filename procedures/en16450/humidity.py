@@ -6,21 +6,30 @@ from dataclasses import replace
 from analysis.en16450 import limits
 from analysis.en16450.influence import humidity_effect, with_setting
 from analysis.repeatability import REPEATABILITY, of_mean
+from analysis.samples import Samples
+from analysis.stability import equilibration_time
 from analysis.verdicts import Check
 from instruments.capabilities import HumiditySource
+from instruments.errors import LimitError
 from procedures import parameters as p
-from procedures.base import Need, ParameterError
+from procedures.base import BenchProcedure, Need, ParameterError
+from procedures.en16450.connections import connections_for
+from procedures.en16450.evidence.chamber import NUDGE, own_temperatures
+from procedures.en16450.evidence.zero_air import ZeroAir, free_reading
 from procedures.en16450.laboratory import CHECK_MODES, LaboratoryTest
 from procedures.engine.progress import Fitted
+from procedures.evidence.premise import Premise
+from procedures.evidence.sensors import agree
 from procedures.record import Record
 from procedures.steps.asking import Confirm
 from procedures.steps.base import Band, Step
-from procedures.steps.measuring import Ramp
+from procedures.steps.measuring import Measure, Ramp
 from procedures.steps.setting import Arrange, Set
 
 DRY, HUMID = limits.HUMIDITIES
 _RAMP_STEP = 60.0  # s between set-points, however seldom the source is otherwise polled
 _PLATEAUS = ("40 % before", "90 %", "40 % after")
+_NUDGED = "does it stand in the chamber"
 
 
 class HumidityDependence(LaboratoryTest):
@@ -34,6 +43,7 @@ class HumidityDependence(LaboratoryTest):
     rate: float = p.amount("Rate of change", "%/h", "25 %/h", 0.1, limits.HUMIDITY_RATE)
     result_time: float = p.duration("Averaging time of one reading", "1 h")
     humidity_tolerance: float = p.amount("Allowed deviation of the humidity", "%", "5 %", 0.5, 10)
+    own_temperatures: bool = p.flag("A monitor's own temperatures follow the chamber", True)
 
     @property
     def source(self) -> str:
@@ -62,7 +72,11 @@ class HumidityDependence(LaboratoryTest):
             raise ParameterError("method", f"{cause}. Raise its total_flow")
 
     def steps(self) -> list[Step]:
-        opening: list[Step] = [Arrange("arrange", self.fitted), *self.establish("start")]
+        opening: list[Step] = [
+            *self.room_air(),
+            Arrange("arrange", self.fitted),
+            *self.establish("start"),
+        ]
         if self.method != "chamber" and self.bench.roles[self.source].is_manual:
             text = f"Check that {self.source} supplies at least {self.least_supply:.1f} l/min."
             opening.append(Confirm("check the supply", text))
@@ -80,14 +94,32 @@ class HumidityDependence(LaboratoryTest):
             *(replace(step, back_to=first.name) for step in cycle),
             Arrange("back to dry zero air", self.on_all("zero_air"), closing=True),
             Set("humidity control off", self.source, "humidity_control", False),
+            *self._nudge_the_chamber(),
         ]
+
+    def premises(self) -> list[Premise]:
+        premises, window = super().premises(), self.settle_window
+        steps = [f"{_PLATEAUS[0]}: equilibrate", *_PLATEAUS]
+        fitting = "zero_air" if self.method == "chamber" else "humid_air"
+        for monitor in self.monitors:
+            air = ZeroAir(monitor, window, steps, fitting=fitting, extremes=_PLATEAUS[1:2])
+            premises += [air.premise(self.air_probe()), free_reading(monitor, window, steps)]
+            if self.method == "chamber":
+                premises.append(self.in_chamber(monitor, [_PLATEAUS[2], _NUDGED]))
+        if self.method == "chamber" and self.second_sensors():
+            pair = (self.probe, "humidity"), (self.chamber, "humidity")
+            premises.append(agree(*pair, limits.SENSORS_AGREE["humidity"], _PLATEAUS))
+        return premises
+
+    def connection_test(self) -> BenchProcedure | None:
+        if self.method == "chamber":
+            return connections_for(self, "zero_air", "temperature", "humidity")
+        return connections_for(self, "humid_air")
 
     def checks_of(self, record: Record, monitor: str) -> list[Check]:
         plateaus = [record.samples(name, monitor, "concentration") for name in _PLATEAUS]
         before, humid, after = (samples.mean() for samples in plateaus)
-        settles = [record.attempt(f"{name}: equilibrate") for name in _PLATEAUS[1:]]
-        times = [a.detail.get("each", {}).get(monitor) if a else None for a in settles]
-        minutes = [None if seconds is None else seconds / 60 for seconds in times]
+        minutes = [self._equilibration(record, name, monitor) for name in _PLATEAUS[1:]]
         check = humidity_effect(monitor, before, humid, after, equilibration_min=minutes)
         u_before, u_humid, u_after = (of_mean(samples.values) for samples in plateaus)
         u = None
@@ -108,10 +140,36 @@ class HumidityDependence(LaboratoryTest):
 
     def _plateau(self, name: str, percent: float) -> list[Step]:
         bands = self._bands(percent)
-        return [
-            self.settle(f"{name}: equilibrate", bands, "concentration"),
-            self.reading(name, self.result_time, bands, self.fitted),
+        settle = self.settle(f"{name}: equilibrate", bands, "concentration")
+        reading = self.reading(name, self.result_time, bands, self.fitted)
+        return [settle, self.once_steady(reading, settle, "ug/m3")]
+
+    def _equilibration(self, record: Record, name: str, monitor: str) -> float | None:
+        """In minutes from the end of the ramp, by the course of the readings at that humidity."""
+        steps = (f"{name}: equilibrate", name)
+        start = record.began(steps[0])
+        if start is None or not record.attempt(name) or self.bench.roles[monitor].is_manual:
+            return None
+        course = Samples.joined([record.readings(s, monitor, "concentration") for s in steps])
+        return equilibration_time(course.seconds - start, course.values, limits.SETTLED) / 60
+
+    def _nudge_the_chamber(self) -> list[Step]:
+        """A monitor dries its sample, so only its temperatures show that the air was around it."""
+        spec, warmer = self.bench.roles[self.source], self.temperature + NUDGE
+        tells = any(own_temperatures(self.bench, monitor) for monitor in self.monitors)
+        is_typed = spec.is_manual or self.bench.roles[self.probe].is_manual
+        if self.method != "chamber" or is_typed or not (tells and self.own_temperatures):
+            return []
+        try:
+            spec.check_setpoint("temperature", warmer)
+        except LimitError:
+            return []
+        steps = [
+            Set("warm the chamber a little", self.chamber, "temperature", warmer),
+            Measure(_NUDGED, 1.5 * self.settle_window, accepts=CHECK_MODES),
+            Set("chamber back", self.chamber, "temperature", self.temperature),
         ]
+        return [replace(step, is_evidence=True) for step in steps]
 
     def _ramp(self, name: str, start: float, end: float) -> Ramp:
         return Ramp(

@@ -4,22 +4,28 @@ from abc import abstractmethod
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from itertools import takewhile
+from typing import ClassVar
 
 from analysis.en16450 import limits
 from analysis.verdicts import Check
 from instruments.capabilities import Chamber, ClimateSensor, Monitor, PowerSource
 from procedures import parameters as p
 from procedures.base import BenchProcedure, Need
+from procedures.en16450.connections import connections_for
+from procedures.en16450.evidence.air import CHECK_MODES as CHECK_MODES
+from procedures.en16450.evidence.air import room_air, steady_monitors
+from procedures.en16450.evidence.chamber import in_chamber
 from procedures.engine.progress import Fitted
+from procedures.engine.recorder import Channel
+from procedures.evidence.premise import Premise, no_witness
+from procedures.evidence.sensors import agree
 from procedures.record import Record
 from procedures.references import certified
 from procedures.steps.base import Band, Step
 from procedures.steps.measuring import Measure
 from procedures.steps.setting import Arrange, Set, open_valves
-from procedures.steps.settling import Settle, Steady
+from procedures.steps.settling import Settle, Steady, SteadyMeasure
 
-#: Flags that a monitor may raise just because it is being given zero air or a span device.
-CHECK_MODES = ("zero", "span", "calibration")
 _CHAMBER_APPROACH = 1200.0
 
 
@@ -40,6 +46,8 @@ class LaboratoryTest(BenchProcedure):
     NEEDS_CHAMBER = False
     #: Whether Table 2's condition on the sample flow applies.
     WATCHES_FLOW = True
+    #: What the connection test tries for it.
+    STIMULI: ClassVar[tuple[str, ...]] = ()
 
     @abstractmethod
     def checks_of(self, record: Record, monitor: str) -> list[Check]: ...
@@ -58,6 +66,41 @@ class LaboratoryTest(BenchProcedure):
                 record.qualify(c, unused).noting(note) for c in self.checks_of(record, monitor)
             ]
         return checks
+
+    def premises(self) -> list[Premise]:
+        """The thermometer that Table 2 is judged by is held against the chamber's own sensor."""
+        timed = [step.name for step in self.steps() if isinstance(step, Measure | Settle)]
+        alone = no_witness("no second sensor is read beside it")
+        return [
+            agree(*pair, limits.SENSORS_AGREE[pair[0][1]], timed) for pair in self.second_sensors()
+        ] or [Premise(f"{self.thermometer} showed the true temperature", alone)]
+
+    def second_sensors(self) -> list[tuple[Channel, Channel]]:
+        roles = {self.thermometer, self.chamber} if self.has_chamber else set()
+        if len(roles) < 2 or any(self.bench.roles[role].is_manual for role in roles):
+            return []
+        return [((self.thermometer, "temperature"), (self.chamber, "temperature"))]
+
+    def device_of(self, role: str) -> str | None:
+        return role if role in self.monitors else None
+
+    def connection_test(self) -> BenchProcedure | None:
+        has_span = getattr(self, "span_device", True)
+        return connections_for(self, *(x for x in self.STIMULI if x != "span" or has_span))
+
+    def in_chamber(self, monitor: str, steps: Sequence[str] | None = None) -> Premise:
+        """By default it is judged as each of the test's waits and readings ends."""
+        timed = [s.name for s in self.steps() if s.expected and not s.is_evidence]
+        is_watched = getattr(self, "own_temperatures", True)
+        return in_chamber(monitor, self.thermometer, steps or timed, is_watched)
+
+    def room_air(self) -> list[Step]:
+        """Before zero air or a signal, so that the step to it can be seen."""
+        return [*room_air(self.bench, self.monitors, self.settle_window)]
+
+    def air_probe(self) -> list[Step]:
+        """When the zero air is in doubt: room air for a while, and back."""
+        return [*self.room_air(), self.settle("settle again", (), "concentration")]
 
     @property
     def thermometer(self) -> str:
@@ -139,15 +182,20 @@ class LaboratoryTest(BenchProcedure):
             name, tuple(bands), self.warm_up, self.settle_window, self.settle_limit, approach=lead
         )
 
+    def steady(self, channel: str | None, unit: str = "") -> tuple[Steady, ...]:
+        return steady_monitors(self.monitors, channel, unit) if channel else ()
+
     def settle(self, name: str, bands: Iterable[Band], channel: str | None = None) -> Settle:
         """Wait for steady conditions, and for the monitors' `channel` to stop moving."""
-        steady = tuple(Steady(m, channel, 0.3, 0.003) for m in self.monitors) if channel else ()
-        window = self.settle_window
+        window, steady = self.settle_window, self.steady(channel)
         return Settle(name, tuple(bands), window, window, self.settle_limit, steady, CHECK_MODES)
 
-    def prepare(self, fitted: Fitted, channel: str | None = "concentration") -> list[Step]:
-        """The opening of a test at the usual temperature and voltage."""
+    def prepare(
+        self, fitted: Fitted, channel: str | None = "concentration", has_step: bool = False
+    ) -> list[Step]:
+        """The opening of a test at the usual temperature and voltage. `has_step` from room air."""
         return [
+            *(self.room_air() if has_step else ()),
             Arrange("arrange", fitted),
             *self.establish("start"),
             self.settle("settle", self.surroundings(), channel),
@@ -165,13 +213,31 @@ class LaboratoryTest(BenchProcedure):
         watch = tuple((monitor, channel) for monitor in self.monitors)
         return Measure(name, seconds, watch, self.conditions(bands, fitted), accepts=CHECK_MODES)
 
+    def once_steady(self, reading: Measure, settle: Settle, unit: str) -> Measure:
+        """The reading begins anew while it shows that the wait before it was too short."""
+        steady = self.steady(reading.watch[0][1], unit)
+        limit = settle.minimum + settle.limit
+        return SteadyMeasure(**vars(reading), steady=steady, after=settle.name, limit=limit)
+
     def held(self, bands: Iterable[Band], steps: Sequence[Step]) -> list[Step]:
         """These steps, each preceded after a gap by stabilising at `bands` again."""
         # The gap may come before the opening has made the set-points that the bands need.
-        opening = takewhile(lambda step: not step.expected, steps)
+        opening = takewhile(lambda step: not step.expected or step.is_evidence, steps)
         first = tuple(step for step in opening if isinstance(step, Set))
         recovery = replace(self.stabilise("stabilise", bands), first=first)
-        return [replace(step, recovery=recovery) for step in steps]
+
+        def recovery_of(step: Step) -> Settle:
+            """The safe state shuts the valves, so the monitors have had room air."""
+            if isinstance(step, Measure) and any(
+                b.key[1] in self.bench.valves for b in step.conditions
+            ):
+                own = [channel for role, channel in step.watch if role in self.monitors]
+                return replace(
+                    recovery, steady=self.steady(next(iter(own), None)), accepts=CHECK_MODES
+                )
+            return recovery
+
+        return [replace(step, recovery=recovery_of(step)) for step in steps]
 
     def _tells_flow(self, monitor: str) -> bool:
         spec = self.bench.roles[monitor]

@@ -12,7 +12,9 @@ from instruments.capabilities import Capability, FlowMeter
 from instruments.readings import QUANTITIES, Quantity
 from procedures import parameters as p
 from procedures.base import Need, ParameterError
+from procedures.en16450.evidence.sampling import leak_seen, not_swapped, own_flow_fell, under_vacuum
 from procedures.en16450.laboratory import LaboratoryTest
+from procedures.evidence.premise import Premise, confirmed_in
 from procedures.record import Record
 from procedures.steps.asking import Ask
 from procedures.steps.base import Step
@@ -65,6 +67,27 @@ class LeakTightness(LaboratoryTest):
             steps += [opening, *(replace(step, back_to=opening.name) for step in test)]
         return self.held(self.surroundings(), [*steps, Arrange("open to the air", closing=True)])
 
+    def premises(self) -> list[Premise]:
+        return [
+            *super().premises(),
+            *(p for monitor in self.monitors for p in self.sealed(monitor)),
+        ]
+
+    def sealed(self, monitor: str) -> list[Premise]:
+        if self.method == "own_test":
+            what = f"{monitor} carried out its own leak test"
+            return [Premise(what, confirmed_in(f"{monitor}: own test"), monitor)]
+        steps, leak = {step.name: step for step in self.steps()}, f"{monitor}: leak"
+        typed = steps.get(f"{monitor}: start_pressure")
+        step, channel = (typed, "start_pressure") if typed else (steps[leak], "pressure")
+        others = [other for other in self.monitors if other != monitor]
+        return [
+            under_vacuum(monitor, self.meter, f"{monitor}: ambient pressure", step, channel),
+            not_swapped(monitor, own_flow_fell(monitor, others, self.sample_flow, leak), [leak]),
+            *[leak_seen(monitor, self.meter, self.sample_flow, leak)]
+            * (self.method == "flow_meter"),
+        ]
+
     def checks_of(self, record: Record, monitor: str) -> list[Check]:
         limit, flow = leak_limit(self.makers_limit), self.sample_flow
         if self.method == "own_test":
@@ -111,7 +134,9 @@ class LeakTightness(LaboratoryTest):
         ]
 
     def _by_flow_meter(self, monitor: str) -> list[Step]:
+        ambient = self._record(f"{monitor}: ambient pressure", "pressure", 10 * self.interval)
         return [
+            *[replace(ambient, is_evidence=True)] * (not self.bench.roles[self.meter].is_manual),
             Arrange(f"{monitor}: seal", {f"{monitor}.sealed_inlet": self.meter}),
             # Until the line is pumped down, the meter sees its contents and not the leak.
             Measure(f"{monitor}: pump down", self.duration / 5),
@@ -127,6 +152,7 @@ class LeakTightness(LaboratoryTest):
 
     def _record(self, name: str, channel: str, seconds: float) -> Measure:
         watch, every = ((self.meter, channel),), {self.meter: self.interval}
+        every |= dict.fromkeys(self.monitors, seconds / 2)  # their own flow shows the seal
         return Measure(name, seconds, watch, self.surroundings(), every=every)
 
     def _rise(self, record: Record, monitor: str) -> Samples:

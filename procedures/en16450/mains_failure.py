@@ -9,8 +9,10 @@ from analysis.verdicts import Check, Verdict
 from instruments.config.units import duration
 from instruments.errors import InstrumentError
 from procedures import parameters as p
+from procedures.en16450.evidence.feed import Outage, fed_by, lost_in_drop_outs
 from procedures.en16450.laboratory import CHECK_MODES, LaboratoryTest
 from procedures.engine.station import Station
+from procedures.evidence.premise import Premise
 from procedures.record import Record
 from procedures.steps.asking import YES_NO, Ask, Confirm
 from procedures.steps.base import Ended, History, Step
@@ -46,6 +48,7 @@ class MainsFailure(LaboratoryTest):
     KEY = "en16450.mains_failure"
     TITLE = "Mains failure (Table 1, row 10)"
     WATCHES_FLOW = False
+    STIMULI = ("mains",)
 
     outage: float = p.duration("Length of the failure", "15 min")
     restart_time: float = p.duration("Time allowed to deliver valid readings again", "1 h")
@@ -57,7 +60,7 @@ class MainsFailure(LaboratoryTest):
         before = Measure("before", self.settle_window, watch, room, accepts=CHECK_MODES)
         failure = [
             Set("mains off", self.mains, "output", False),
-            Measure("outage", self.outage, watch, room[:1], accepts=CHECK_MODES, silent=polled),
+            Outage("outage", self.outage, watch, room[:1], accepts=CHECK_MODES, silent=polled),
             Set("mains on", self.mains, "output", True),
             # A monitor may well report that it has been reset: that is still a restart.
             AwaitRestart(
@@ -77,15 +80,20 @@ class MainsFailure(LaboratoryTest):
             self.stabilise("warm up again", room),
         ]
 
+    def premises(self) -> list[Premise]:
+        fed = (fed_by(m, self.mains, "outage", "restart", since="before") for m in self.monitors)
+        return [*super().premises(), *fed]
+
+    def may_stand_still(self, role: str, channel: str) -> bool:
+        """A monitor that comes back stuck has not restarted."""
+        return channel == "concentration"
+
     def checks_of(self, record: Record, monitor: str) -> list[Check]:
         checks = [self._restart(record, monitor), self._settings(record, monitor)]
         if self.bench.roles[monitor].is_manual:
             return checks
         if record.mean("before", monitor, "concentration") is None:
             return [c.overruled(Verdict.INCOMPLETE, "it was not measuring before") for c in checks]
-        if record.mean("outage", monitor, "concentration") is not None:
-            reason = f"it kept measuring, so it is not fed by {self.mains} alone"
-            return [check.overruled(Verdict.INVALID, reason) for check in checks]
         return checks
 
     def _tells_settings(self, monitor: str) -> bool:
@@ -136,7 +144,7 @@ class MainsFailure(LaboratoryTest):
         if self._tells_settings(monitor):
             attempts = (record.attempt(f"{monitor}: settings {x}") for x in ("before", "after"))
             before, after = ((a.detail if a else {}).get("settings", {}) for a in attempts)
-            return settings_kept(monitor, before, after)
+            return settings_kept(monitor, before, after, lost_in_drop_outs(record, monitor))
         kept = record.mean(f"{monitor}: settings after", monitor, "settings_kept")
         check = limits.SETTINGS_LOST.check(monitor, None if kept is None else 1 - kept)
         return check.noting("compared by the technician")

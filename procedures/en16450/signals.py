@@ -6,7 +6,10 @@ from analysis.repeatability import REPEATABILITY, of_mean
 from analysis.verdicts import Check, Limit
 from instruments.readings import QUANTITIES
 from procedures import parameters as p
+from procedures.en16450.evidence import signals
+from procedures.en16450.evidence.air import glance
 from procedures.en16450.laboratory import LaboratoryTest
+from procedures.evidence.premise import Premise, confirmed_in
 from procedures.record import Record
 from procedures.steps.asking import Ask
 from procedures.steps.base import Step
@@ -35,12 +38,26 @@ class MeasuringRange(LaboratoryTest):
         return self.held(
             room,
             [
-                *self.prepare(fitted),
+                *self.prepare(fitted, has_step=True),
                 self.reading("under the signal", self.duration, room, fitted),
                 *self._ask("applied_level", "What level of test signal was applied to {}?"),
                 Arrange("remove the signal", closing=True),
             ],
         )
+
+    def premises(self) -> list[Premise]:
+        if self.method == "setting":
+            what = "the range of {} was read from its settings"
+            return [
+                Premise(what.format(m), confirmed_in(f"{m}: range_setting"), m)
+                for m in self.monitors
+            ]
+        signal = (signals.high_signal(monitor, self.settle_window) for monitor in self.monitors)
+        return [*super().premises(), *signal]
+
+    def may_stand_still(self, role: str, channel: str) -> bool:
+        """At the top of its range."""
+        return channel == "concentration"
 
     def checks_of(self, record: Record, monitor: str) -> list[Check]:
         if self.method == "setting":
@@ -59,6 +76,7 @@ class MeasuringRange(LaboratoryTest):
 class NegativeSignals(LaboratoryTest):
     KEY = "en16450.negative_signals"
     TITLE = "Negative signals (Table 1, row 2)"
+    STIMULI = ("zero_air",)
 
     duration: float = p.duration("Time under the negative signal", "30 min")
 
@@ -73,6 +91,21 @@ class NegativeSignals(LaboratoryTest):
             ],
         )
 
+    def premises(self) -> list[Premise]:
+        window = self.settle_window
+        probe = [
+            self.settle("settle", (), "concentration"),
+            glance(signals.WITHOUT_THE_SIGNAL, self.bench, self.monitors, window),
+            *self.air_probe(),
+        ]
+        signal = (signals.negative_signal(monitor, window, probe) for monitor in self.monitors)
+        return [*super().premises(), *signal]
+
+    def may_stand_still(self, role: str, channel: str) -> bool:
+        """On a floor."""
+        return channel == "concentration"
+
     def checks_of(self, record: Record, monitor: str) -> list[Check]:
         readings = record.samples("under the signal", monitor, "concentration")
-        return [negative_signal(monitor, readings)]
+        without = signals.without_signal(record, monitor, self.settle_window)
+        return [negative_signal(monitor, readings, without)]

@@ -1,11 +1,17 @@
 """7.4.8: dependence of span on the supply voltage, AC or DC."""
 
+from dataclasses import replace
+from itertools import takewhile
+
 from analysis.en16450 import limits
 from analysis.en16450.influence import with_setting
 from analysis.verdicts import Check
 from procedures import parameters as p
 from procedures.base import ParameterError
+from procedures.en16450.evidence.feed import DROP_OUT, drop_out, fed_by
 from procedures.en16450.influence import InfluenceTest
+from procedures.en16450.mains_failure import MainsFailure
+from procedures.evidence.premise import Premise
 from procedures.record import Record
 from procedures.steps.base import Step
 from procedures.steps.setting import Arrange
@@ -16,9 +22,11 @@ class VoltageDependence(InfluenceTest):
 
     KEY = "en16450.voltage"
     TITLE = "Span against supply voltage (7.4.8)"
+    STIMULI = ("zero_air", "span", "mains")
 
     min_voltage: float | None = p.amount("Maker's lowest voltage", "V", None)
     max_voltage: float | None = p.amount("Maker's highest voltage", "V", None)
+    drop_out: float = p.amount("Time without power that proves the feed, or 0 s", "s", "1 min")
 
     @property
     def voltages(self) -> tuple[float, float, float]:
@@ -41,7 +49,7 @@ class VoltageDependence(InfluenceTest):
         if not self.span_device:
             return []
         fitted = self.on_all("zero_air", "span")
-        steps: list[Step] = [Arrange("arrange", fitted)]
+        steps: list[Step] = [*self.room_air(), Arrange("arrange", fitted)]
         for visit, volts in self.visits(*self.voltages):
             bands = self.surroundings(volts=volts)
             steps += [
@@ -49,7 +57,15 @@ class VoltageDependence(InfluenceTest):
                 self.stabilise(f"{visit}: stabilise at {volts:g} V", bands),
                 *self.held(bands, self.results_at(visit, "span", bands, fitted)),
             ]
-        return [*steps, Arrange("span device out", self.on_all("zero_air"), closing=True)]
+        steps.append(Arrange("span device out", self.on_all("zero_air"), closing=True))
+        return [*steps, *self._prove_the_feed()]
+
+    def premises(self) -> list[Premise]:
+        premises = super().premises()
+        for monitor in self.monitors:
+            fed = fed_by(monitor, self.mains, DROP_OUT)
+            premises += [fed, self.span_in(monitor), self.on_zero_air(monitor, "span")]
+        return premises
 
     def checks_of(self, record: Record, monitor: str) -> list[Check]:
         extremes, nominal = self.voltages[::2], self.nominal_voltage
@@ -59,3 +75,14 @@ class VoltageDependence(InfluenceTest):
             with_setting(check, *self.certified(self.mains, "voltage", volts), volts - nominal)
             for check, volts in zip(checks, extremes, strict=True)
         ]
+
+    def _prove_the_feed(self) -> list[Step]:
+        """By a drop-out at the end, unless a later mains failure test will show it anyway."""
+        later = list(takewhile(lambda other: other is not self, reversed(self.programme)))
+        failures = (t for t in later if isinstance(t, MainsFailure) and t.mains == self.mains)
+        covered = {monitor for test in failures for monitor in test.monitors}
+        if covered.issuperset(self.monitors) or self.bench.roles[self.mains].is_manual:
+            return []
+        steps: list[Step] = [*drop_out(self.bench, self.mains, self.monitors, self.drop_out)]
+        warm_up = replace(self.stabilise("warm up again", self.surroundings()), is_evidence=True)
+        return [*steps, warm_up] if steps and later else steps

@@ -3,6 +3,7 @@
 from analysis.en16450.operation import warm_up
 from analysis.verdicts import Check
 from procedures.en16450.laboratory import LaboratoryTest
+from procedures.evidence.premise import Premise, confirmed_in
 from procedures.record import Record
 from procedures.steps.asking import Confirm
 from procedures.steps.base import Step
@@ -25,6 +26,10 @@ class WarmUp(LaboratoryTest):
             self.stabilise("warm up", room),
             *self.held(room, [self.reading("first readings", self.settle_window, room, {})]),
         ]
+
+    def premises(self) -> list[Premise]:
+        what = "the monitors were set up as the maker says, with drift correction off"
+        return [*super().premises(), Premise(what, confirmed_in("check the set-up"))]
 
     def checks_of(self, record: Record, monitor: str) -> list[Check]:
         attempt = record.attempt("warm up")

@@ -8,8 +8,10 @@ from analysis.en16450 import limits
 from analysis.en16450.zero import zero_and_detection_limit
 from analysis.verdicts import Check
 from procedures import parameters as p
+from procedures.en16450.evidence.zero_air import ZeroAir, free_reading
 from procedures.en16450.laboratory import LaboratoryTest
 from procedures.engine.progress import Outcome
+from procedures.evidence.premise import Premise
 from procedures.record import Record
 from procedures.steps.base import History, Step
 
@@ -21,6 +23,7 @@ class ZeroLevel(LaboratoryTest):
 
     KEY = "en16450.zero_level"
     TITLE = "Zero level and detection limit (7.4.3)"
+    STIMULI = ("zero_air",)
 
     days: int = p.count("Days to measure", limits.ZERO_DAYS)
     spare_days: int = p.count("Most days added for days that do not count", 5, lowest=0)
@@ -37,7 +40,18 @@ class ZeroLevel(LaboratoryTest):
             replace(day, name=name, when=partial(self._is_needed, n) if n >= self.days else None)
             for n, name in enumerate(self.day_names)
         ]
-        return self.held(room, [*self.prepare(fitted), *days])
+        return self.held(room, [*self.prepare(fitted, has_step=True), *days])
+
+    def premises(self) -> list[Premise]:
+        premises, steps = super().premises(), ["settle", *self.day_names]
+        for monitor in self.monitors:
+            premises.append(ZeroAir(monitor, self.settle_window, steps).premise(self.air_probe()))
+            premises.append(free_reading(monitor, self.settle_window, steps))
+        return premises
+
+    def shortfalls(self) -> list[str]:
+        needed = f"7.4.3 needs {limits.ZERO_DAYS} days, and `days` is {self.days}"
+        return [needed] * (self.days < limits.ZERO_DAYS)
 
     def checks_of(self, record: Record, monitor: str) -> list[Check]:
         return zero_and_detection_limit(monitor, list(self._daily_means(record, monitor).values()))

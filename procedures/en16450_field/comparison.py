@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -9,16 +10,31 @@ import pandas as pd
 from analysis.en16450 import days, field
 from analysis.en16450.availability import of_one_comparison
 from analysis.en16450.days import DAY, Flag, Series
+from analysis.levels import is_constant
 from analysis.repeatability import REPEATABILITY, of_mean
+from analysis.stuck import standstills
 from analysis.verdicts import Check
 from instruments.capabilities import Monitor
 from instruments.config.bench_file import BenchFile
+from instruments.config.units import duration, when
 from instruments.readings import Quantity
 from procedures import parameters as p
 from procedures.base import BenchProcedure, Need, ParameterError
+from procedures.en16450.connections import connections_for
+from procedures.en16450.evidence.air import room_air
+from procedures.en16450.evidence.zero_air import ZeroAir, free_reading
 from procedures.en16450.laboratory import CHECK_MODES
 from procedures.engine.logbook import Readable, Row
 from procedures.engine.progress import Attempt, Outcome, Progress
+from procedures.evidence.premise import (
+    Finding,
+    Premise,
+    confirmed_in,
+    contradicted,
+    measured,
+    unchecked,
+)
+from procedures.evidence.sensors import alive
 from procedures.record import Record
 from procedures.steps.asking import YES_NO, Ask
 from procedures.steps.base import Step
@@ -26,6 +42,10 @@ from procedures.steps.measuring import Measure
 from procedures.steps.setting import Arrange, open_valves
 
 _DAYS = Quantity("time", "d", 0, 1000)
+_WINDOW = 1200.0
+#: A reading that stands still for an hour is left out. So much of it makes the operation invalid.
+_LEAST_STUCK, _MOST_STUCK_SHARE = 3600.0, 0.05
+_OPERATION = (field.DAILY_AVERAGES.quantity, field.AVAILABILITY.quantity)
 
 
 @dataclass(frozen=True)
@@ -73,12 +93,53 @@ class FieldComparison(BenchProcedure):
             raise ParameterError("monitors", cause)
 
     def steps(self) -> list[Step]:
-        steps = [*self._zero_check("start"), Arrange("ambient air"), self._log("flush", self.flush)]
+        steps = [*self._room_air(), *self._zero_check("start"), Arrange("ambient air")]
+        steps.append(self._log("flush", self.flush))
         # No question interrupts the days: while it waited, the reference would run on alone.
         steps += [
             replace(self._log(f"day {n + 1}", DAY), carries_on=True) for n in range(self.days)
         ]
         return [*steps, *self._zero_check("end"), Arrange("end", closing=True), *self._questions()]
+
+    def premises(self) -> list[Premise]:
+        """Nothing holds the days, during which the reference samplers run on."""
+        premises, days = [], tuple(f"day {n + 1}" for n in range(self.days))
+        for monitor in self.monitors:
+            for where, room_step in (("at the start", ""), ("at the end", days[-1])):
+                steps = [f"zero {where}: flush", f"zero {where}"]
+                air = ZeroAir(monitor, self._window, steps, room_step=room_step)
+                own = [
+                    air.premise(self._room_air()),
+                    free_reading(monitor, self._window, steps),
+                    alive(monitor, {"concentration": steps[1:]}, monitor),
+                ]
+                only = (field.ZERO_CHECK.at(where).quantity,)
+                premises += [replace(p, what=f"{p.what} {where}", quantities=only) for p in own]
+            what, witness = f"the readings of {monitor} were alive", partial(self._moved, monitor)
+            premises.append(
+                Premise(what, witness, monitor, quantities=_OPERATION, after=days, holds=False)
+            )
+            logbook = (field.MAINTENANCE_INTERVAL.quantity, field.DIAGNOSTIC_CHECK.quantity)
+            what, asked = f"the logbook of {monitor} was read", confirmed_in(f"service: {monitor}")
+            premises.append(Premise(what, asked, monitor, quantities=logbook))
+        return premises
+
+    def sensor_premises(self) -> list[Premise]:
+        return []
+
+    def shortfalls(self) -> list[str]:
+        found, least = [], min(self.maintenance_interval, field.MAINTENANCE_INTERVAL.value)
+        if self.zero_duration < field.ZERO_PERIOD:
+            given = duration(self.zero_duration)
+            found.append(f"7.5.3 needs 24 h of zero air, and `zero_duration` is {given}")
+        if self.days < least:
+            found.append(
+                f"the maintenance interval needs {least:g} days, and `days` is {self.days}"
+            )
+        return found
+
+    def connection_test(self) -> BenchProcedure | None:
+        return connections_for(self, "zero_air")
 
     def judge(self, record: Record) -> list[Check]:
         return [check for monitor in self.monitors for check in self._checks_of(record, monitor)]
@@ -92,6 +153,8 @@ class FieldComparison(BenchProcedure):
         rows = record.rows(record.attempts("day "), monitor)
         elapsed, utc, values = np.array([row[:3] for row in rows], dtype=float).reshape(-1, 3).T
         flags = np.array([_flag(row[3]) for row in rows], dtype=np.uint8)
+        for since, until in self._standstills(record, monitor):
+            flags[(utc >= since) & (utc <= until)] = Flag.SUSPECT
         for exclusion in record.progress.exclusions:
             if exclusion.concerns(monitor, "concentration"):
                 flags[(elapsed > exclusion.since) & (elapsed <= exclusion.until)] = Flag.SUSPECT
@@ -138,6 +201,43 @@ class FieldComparison(BenchProcedure):
         averages, availability = field.operation(monitor, capture)
         was_broken = len(logged) > self.days or any(a.outcome is Outcome.SKIPPED for a in logged)
         return [averages, of_one_comparison(availability, was_broken)]
+
+    @staticmethod
+    def _standstills(record: Record, monitor: str) -> list[tuple[float, float]]:
+        """When its reading was stuck during the days, in UTC."""
+        whole, steps = record.whole(monitor, "concentration")
+        found = []
+        for still in standstills(whole.seconds, whole.values):
+            inside = [n for n in range(still.first, still.last + 1) if steps[n].startswith("day ")]
+            if inside and whole.seconds[inside[-1]] - whole.seconds[inside[0]] >= _LEAST_STUCK:
+                found.append((float(whole.utc[inside[0]]), float(whole.utc[inside[-1]])))
+        return found
+
+    def _moved(self, monitor: str, record: Record) -> Finding:
+        values, found = (
+            record.whole(monitor, "concentration")[0].values,
+            self._standstills(record, monitor),
+        )
+        seconds = sum(until - since for since, until in found)
+        if seconds > _MOST_STUCK_SHARE * self.days * DAY:
+            return contradicted(
+                f"the concentration of {monitor} stood still for {duration(seconds)}, first on "
+                f"{when(found[0][0])}. Check its data line. If the monitor itself was stuck, "
+                "exclude those readings, and they count against its availability"
+            )
+        if not record.attempt("day 1"):
+            return unchecked("no day has ended")
+        if is_constant(values):
+            return contradicted(f"the concentration of {monitor} never changed. It is stuck")
+        left_out = f", but for {duration(seconds)} that are left out" * bool(found)
+        return measured(f"its concentration kept changing{left_out}")
+
+    @property
+    def _window(self) -> float:
+        return min(self.flush, _WINDOW)
+
+    def _room_air(self) -> list[Step]:
+        return [*room_air(self.bench, self.monitors, self._window)]
 
     def _log(self, name: str, seconds: float) -> Log:
         watch = tuple((monitor, "concentration") for monitor in self.monitors)

@@ -9,10 +9,12 @@ from analysis.verdicts import COVERAGE, Check
 from instruments.capabilities import ClimateSensor, FlowMeter, Monitor
 from procedures import parameters as p
 from procedures.base import Need
-from procedures.en16450.flow import FlowTest
+from procedures.en16450.flow import ACTUAL, FlowTest
 from procedures.en16450.leak import LeakTightness
 from procedures.en16450_field.routine import day_of
 from procedures.engine.progress import Fitted
+from procedures.engine.recorder import Channel
+from procedures.evidence.premise import Premise
 from procedures.record import Record
 from procedures.references import Demand, certified
 from procedures.steps.base import Band, Step
@@ -29,6 +31,9 @@ class _InTheField:
     warm_up: float = 0.0
     settle_window: float = 0.0
     settle_limit: float = 0.0
+
+    def second_sensors(self) -> list[tuple[Channel, Channel]]:
+        return []
 
 
 class FlowCheck(_InTheField, FlowTest):
@@ -89,11 +94,21 @@ class FlowCheck(_InTheField, FlowTest):
             who, fitted = ", ".join(group), self.metered(group)
             watch = (*self.watch(group), *[(self.thermometer, "temperature")] * self._converts)
             steps += [
-                Arrange(f"{who}: connect the meter", fitted),
+                self.connect(f"{who}: connect the meter", fitted),
                 Measure(f"{who}: flush", self.flush),
-                Measure(f"{who}: flow", self.duration, watch, open_valves(self.bench, fitted)),
+                Measure(
+                    f"{who}: flow",
+                    self.duration,
+                    watch,
+                    open_valves(self.bench, fitted),
+                    hint=ACTUAL,
+                ),
             ]
         return [*steps, Arrange("remove the meter", closing=True)]
+
+    def premises(self) -> list[Premise]:
+        steps = {m: [f"{', '.join(self.group_of(m))}: flow"] for m in self.monitors}
+        return [p for m in self.monitors for p in self.on_the_inlet(m, steps[m], steps[m])]
 
     def checks_of(self, record: Record, monitor: str) -> list[Check]:
         group = self.group_of(monitor)
@@ -128,8 +143,13 @@ class LeakCheck(_InTheField, LeakTightness):
     def surroundings(self, celsius: float | None = None, volts: float | None = None) -> tuple[()]:  # type: ignore[override]
         return ()
 
-    def prepare(self, fitted: Fitted, channel: str | None = None) -> list[Step]:
+    def prepare(
+        self, fitted: Fitted, channel: str | None = None, has_step: bool = False
+    ) -> list[Step]:
         return []
+
+    def premises(self) -> list[Premise]:
+        return [premise for monitor in self.monitors for premise in self.sealed(monitor)]
 
     def held(self, bands: Iterable[Band], steps: Iterable[Step]) -> list[Step]:
         return list(steps)

@@ -55,6 +55,11 @@ class Attempt:
     is_breached: bool = False
 
     @property
+    def window_origin(self) -> float:
+        """Where the window that counts began: later than `origin` if the step put it off."""
+        return float(self.detail.get("origin", self.origin))
+
+    @property
     def finished(self) -> bool:
         return self.outcome not in (None, Outcome.GAP) and not self.superseded
 

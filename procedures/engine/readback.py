@@ -8,6 +8,9 @@ from analysis.samples import Samples
 from procedures.engine.logbook import Readable
 from procedures.engine.progress import Attempt, Progress
 
+#: For `accepts`, where the question is what an instrument said and not whether it was right.
+ANY_FLAG = ("*",)
+
 
 def valid_samples(
     log: Readable,
@@ -22,14 +25,14 @@ def valid_samples(
 
     With a `window`, only those from that many seconds after the attempts' origin.
     """
-    allowed = {"", *accepts}
+    allowed, takes_all = {"", *accepts}, accepts == ANY_FLAG
     rows = [
         row[:3]
         for row in log.rows([attempt.number for attempt in attempts], *key)
-        if row[2] is not None and (not row[3] or allowed.issuperset(row[3].split(",")))
+        if row[2] is not None and (takes_all or not row[3] or allowed.issuperset(row[3].split(",")))
     ]
     elapsed, utc, values = np.array(rows, dtype=float).reshape(-1, 3).T
-    origin = attempts[-1].detail.get("origin", attempts[-1].origin) if attempts else 0.0
+    origin = attempts[-1].window_origin if attempts else 0.0
     keep = np.ones(len(rows), dtype=bool)
     if window is not None:
         keep &= (elapsed > origin) & (elapsed <= origin + window)

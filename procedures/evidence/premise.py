@@ -52,7 +52,13 @@ def no_witness(why: str) -> Witness:
     return lambda _: unchecked(why)
 
 
-@dataclass(frozen=True)
+def confirmed_in(step: str) -> Witness:
+    """For a step in which a person is asked to look at something."""
+    found, lacking = confirmed(f"the technician, in '{step}'"), unchecked(f"'{step}' was left out")
+    return lambda record: found if record.attempt(step) else lacking
+
+
+@dataclass(frozen=True, eq=False)
 class Premise:
     """Something that must have been true, such as "ams1 was on zero air"."""
 

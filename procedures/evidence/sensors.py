@@ -5,7 +5,9 @@ from functools import partial
 
 import numpy as np
 
-from analysis.stuck import standstills
+from analysis.levels import is_constant
+from analysis.samples import Samples
+from analysis.stuck import PAST, standstills
 from instruments.config.units import amount, duration, when
 from instruments.readings import QUANTITIES, SWITCH
 from procedures.engine.recorder import Channel
@@ -58,6 +60,9 @@ def _were_alive(role: str, used: dict[str, list[str]], record: Record) -> Findin
 def stuck(record: Record, role: str, channel: str, names: Collection[str]) -> Finding | None:
     """The contradiction, if the channel was stuck in one of these steps."""
     readings, steps = record.whole(role, channel)
+    if is_constant(readings.values[:PAST]):  # so its past lies in earlier tests
+        past = record.before(role, channel, PAST)
+        readings, steps = Samples.joined([past, readings]), [""] * len(past) + steps
     for found in standstills(readings.seconds, readings.values):
         spoilt = [name for name in steps[found.first : found.last + 1] if name in names]
         # A flow, a count or a voltage rightly rests at zero.
@@ -88,6 +93,8 @@ def _agreed(
         if not len(own) or not len(other):
             continue
         sparser = min(own, other, key=len)
+        if not isinstance(record.steps[name], Measure):  # on the way there, one may lag
+            sparser = sparser.only([-1])
         a, b = own.at(sparser.seconds), other.at(sparser.seconds)
         if len(apart := np.flatnonzero(np.abs(a - b) > tolerance)):
             at = apart[0]

@@ -35,7 +35,12 @@ def reading_request(role: str, channel: str, over: float = 0.0) -> str:
 
 
 def read_by_hand(
-    station: Station, role: str, channel: str, over: float = 0.0, until: float | None = None
+    station: Station,
+    role: str,
+    channel: str,
+    over: float = 0.0,
+    until: float | None = None,
+    hint: str = "",
 ) -> float:
     """`until` is the elapsed time at which a mean's period ended. The answer may be hours later."""
     text = reading_request(role, channel, over)
@@ -43,7 +48,7 @@ def read_by_hand(
         now, hours = station.recorder.stamp(), station.bench.file.keys.working_hours
         start, end = (hours.local(now.utc - now.elapsed + t) for t in (until - over, until))
         text += f" That is from {start:%a %d %b %H:%M} to {end:%a %d %b %H:%M}."
-    return ask_value(station, role, channel, text, QUANTITIES[channel])
+    return ask_value(station, role, channel, f"{text} {hint}".strip(), QUANTITIES[channel])
 
 
 @dataclass(frozen=True)

@@ -48,6 +48,8 @@ class Measure(Step):
     silent: tuple[str, ...] = ()
     coverage: float = ENOUGH
     repeats: int = 2
+    #: Added to the request for each watched value that is read by hand.
+    hint: str = ""
 
     @property
     def expected(self) -> float:
@@ -122,7 +124,8 @@ class Measure(Step):
         awaited = {role for role, _ in station.progress.setpoints} | set(bench.valves.values())
         await_lost(station, awaited | short if self.repeats else awaited)
         for request in self._by_hand(bench):
-            read_by_hand(station, *request, until=origin + self.duration)
+            hint = self.hint if request[:2] in self.watch else ""
+            read_by_hand(station, *request, until=origin + self.duration, hint=hint)
         text = f"too few valid readings of {', '.join(sorted(short))}" if short else ""
         back = any(acquisition.health[role].lost_since is None for role in short)
         return Ended(text=text, detail={"short": sorted(short)}, again=text if back else "")

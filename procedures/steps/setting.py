@@ -68,6 +68,8 @@ class Arrange(Step):
     """Have exactly these things fitted, and all others taken off. One prompt covers the changes."""
 
     fitted: Fitted = field(default_factory=dict)
+    #: What the person who fits something is to check as well.
+    check: str = ""
 
     def foresee(self, outlook: Outlook) -> str:
         text = self._handwork(outlook.bench, outlook.fitted)
@@ -81,7 +83,7 @@ class Arrange(Step):
             _ask_to_fit(station, text, self.fitted)
         if self.fitted != station.progress.fitted:
             station.note(Kind.FITTED, ", ".join(self.fitted) or "nothing", fitted=dict(self.fitted))
-        return Ended()
+        return Ended(detail={"asked": self.check} if text and self.check else {})
 
     def _handwork(self, bench: BenchFile, present: Fitted) -> str:
         valves, sentences = bench.valves, []
@@ -94,4 +96,4 @@ class Arrange(Step):
                 sentences.append(fitting.remove.format(role=role))
             elif value == self.fitted[name]:
                 sentences.append(fitting.fit.format(role=role, value=value))
-        return " ".join(sentences)
+        return " ".join([*sentences, self.check] if sentences and self.check else sentences)

@@ -45,7 +45,7 @@ class Trends:
         progress = station.progress
         earlier, test = progress.attempts[progress.changed_in : -1], progress.attempts[-1].test
         for attempt in (attempt for attempt in earlier if attempt.test == test):
-            origin = attempt.detail.get("origin", attempt.origin)
+            origin = attempt.window_origin
             for key, trail in self._earlier.items():
                 with suppress(Unreadable):  # the step's own readings will have to do
                     found = valid_samples(station.recorder.log, progress, [attempt], key, accepts)

@@ -15,6 +15,10 @@ defaults:
   sample_flow: 16.67 l/min
 
 tests:
+  - procedure: en16450.connections       # stay until it has passed
+    parameters:
+      stimuli: [zero_air, span, flow_meter]
+
   - procedure: en16450.status_check      # 8.4.3: every working day
   - procedure: en16450.sensor_check      # 8.4.4: every 3 months, before the flow
   - procedure: en16450.flow_check        # 8.4.6: every 3 months

@@ -17,6 +17,7 @@ defaults:                  # for every test that has such a parameter
   max_temperature: 40 degC
 
 tests:
+  - procedure: en16450.connections              # about an hour: stay until it has passed
   - procedure: en16450.warm_up
   - procedure: en16450.operational_parameters   # 7.5.4
   - procedure: en16450.measuring_range          # Table 1, row 1

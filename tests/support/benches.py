@@ -3,7 +3,7 @@
 from ruamel.yaml import YAML
 
 
-def _wired(driver, host, options=""):
+def wired(driver, host, options=""):
     return f"{{driver: {driver}, resource: 'TCPIP::{host}.invalid::1::SOCKET', {options}}}"
 
 
@@ -13,19 +13,19 @@ _CHANNELS = (
     "sample_temperature: {address: 5, unit: degC}, inlet_temperature: {address: 6, unit: degC}"
 )
 ROLES = {
-    "ams1": _wired("teledyne-t640", "ams1", "frozen_after: 30 min"),
-    "ams2": _wired("bayern-hessen", "ams2", f"frozen_after: 30 min, channels: {{{_CHANNELS}}}"),
-    "chamber": _wired("weiss-simserv", "chamber"),
-    "mains": _wired("chroma-61600", "mains"),
-    "flow_reference": _wired("alicat-meter", "meter"),
-    "climate_reference": _wired("vaisala", "probe", "has_pressure: true"),
-    "valves": _wired("adam-relays", "relays", "valves: {ams1.zero_air: 0, ams2.zero_air: 1}"),
+    "ams1": wired("teledyne-t640", "ams1", "frozen_after: 30 min"),
+    "ams2": wired("bayern-hessen", "ams2", f"frozen_after: 30 min, channels: {{{_CHANNELS}}}"),
+    "chamber": wired("weiss-simserv", "chamber"),
+    "mains": wired("chroma-61600", "mains"),
+    "flow_reference": wired("alicat-meter", "meter"),
+    "climate_reference": wired("vaisala", "probe", "has_pressure: true"),
+    "valves": wired("adam-relays", "relays", "valves: {ams1.zero_air: 0, ams2.zero_air: 1}"),
 }
-DC_SUPPLY = _wired("keysight-e36312a", "dc", "nominal_voltage: 12 V")
+DC_SUPPLY = wired("keysight-e36312a", "dc", "nominal_voltage: 12 V")
 HUMIDIFIER = {
-    "dry": _wired("alicat-controller", "dry"),
-    "wet": _wired("alicat-controller", "wet"),
-    "probe": _wired("vaisala", "humid"),
+    "dry": wired("alicat-controller", "dry"),
+    "wet": wired("alicat-controller", "wet"),
+    "probe": wired("vaisala", "humid"),
     "humidifier": "{driver: mixing-humidifier, dry: dry, wet: wet, probe: probe, "
     "total_flow: 40 l/min}",
 }
