@@ -11,7 +11,7 @@ from analysis.ilc.converter import Efficiency, efficiencies
 from analysis.ilc.homogeneity import u_assigned
 from analysis.ilc.precision import limit, precision
 from analysis.ilc.results import Reported, by_level
-from analysis.ilc.robust import robust_estimate, u_of_robust_mean
+from analysis.ilc.robust import median_and_made, robust_estimate, u_of_robust_mean
 from analysis.ilc.scheme import LevelKey, RunName, Scheme
 from analysis.ilc.scores import CATEGORIES, MOST_POINTS, Score, penalty_points, score
 
@@ -41,6 +41,10 @@ class Level:
     R: float | None
     R_from_sigma_p: float | None
     consistency: tuple[Statistic, ...]
+    #: Whether the consensus is the median, because u(X) of the scheme's estimator exceeds σ_p.
+    is_median: bool = False
+    #: Whether even the median is that uncertain, so that nobody is scored.
+    lacks_consensus: bool = False
 
     @property
     def key(self) -> LevelKey:
@@ -113,6 +117,33 @@ def compare(
     )
 
 
+def far_below_zero(results: Iterable[Reported], scheme: Scheme) -> set[LevelKey]:
+    """The levels that `compare` refuses because σ_p is not above zero at their assigned value."""
+    found = set()
+    for key, group in by_level(results).items():
+        means = [result.mean for result in group if scheme.reference_lab in (None, result.lab)]
+        if means and key[0] in scheme.sigma_p:
+            X = _consensus(means, group[0], scheme)[0] if means[1:] else means[0]
+            if scheme.sigma_p[key[0]].at(X, group[0].unit) <= 0:
+                found.add(key)
+    return found
+
+
+def _consensus(
+    means: Sequence[float], first: Reported, scheme: Scheme
+) -> tuple[float, float, bool, bool]:
+    """X, u(X), whether X is the median, and whether u(X) exceeds σ_p even so.
+
+    Among few results, a wild one widens u(X) so far that its own z′ stays satisfactory.
+    """
+    x_star, s_star = robust_estimate(means, scheme.estimator, scheme.iterations)
+    median, MADe = median_and_made(means)
+    u_star, u_median = (u_of_robust_mean(s, len(means)) for s in (s_star, MADe))
+    if u_star <= (sigma_p := scheme.sigma_p[first.gas].at(median, first.unit)):
+        return x_star, u_star, False, False
+    return median, u_median, True, u_median > sigma_p
+
+
 def _level(group: Sequence[Reported], scheme: Scheme) -> Level:
     first, p = group[0], len(group)
     if first.gas not in scheme.sigma_p:
@@ -122,8 +153,10 @@ def _level(group: Sequence[Reported], scheme: Scheme) -> Level:
     means = [result.mean for result in group]
     x_star, s_star = robust_estimate(means, scheme.estimator, scheme.iterations)
     u_star = u_of_robust_mean(s_star, p)
-    X, u_X, agreement = x_star, u_star, None
-    if scheme.reference_lab is not None:
+    agreement, is_median, lacks_consensus = None, False, False
+    if scheme.reference_lab is None:
+        X, u_X, is_median, lacks_consensus = _consensus(means, first, scheme)
+    else:
         X, u_X = _reference_value(group, scheme)
         if p > 1 and (spread := math.hypot(u_star, u_X)):
             agreement = abs(x_star - X) / spread
@@ -137,12 +170,13 @@ def _level(group: Sequence[Reported], scheme: Scheme) -> Level:
         if not {(result.lab, None), (result.lab, result.level)} & scheme.excluded
     }
     found = precision(list(cells.values()))
+    # A laboratory that is alone would be scored against itself.
+    has_assigned = scheme.reference_lab is not None or (p > 1 and not lacks_consensus)
     return Level(
         gas=first.gas,
         run=first.run,
         unit=first.unit,
-        # A laboratory that is alone would be scored against itself.
-        scored=first.level not in scheme.unscored and (p > 1 or scheme.reference_lab is not None),
+        scored=has_assigned and first.level not in scheme.unscored,
         assigned=X,
         u_assigned=u_X,
         sigma_p=sigma_p,
@@ -160,6 +194,8 @@ def _level(group: Sequence[Reported], scheme: Scheme) -> Level:
         R=found.R,
         R_from_sigma_p=limit(sigma_p, found.p - 1),
         consistency=tuple(consistency(cells)),
+        is_median=is_median,
+        lacks_consensus=lacks_consensus,
     )
 
 

@@ -56,6 +56,12 @@ def algorithm_s(deviations: Sequence[float], degrees_of_freedom: int) -> float:
     return w_star
 
 
+def median_and_made(values: Sequence[float]) -> tuple[float, float]:
+    """Neither is moved by wild values while these are fewer than half, however few there are."""
+    median = float(np.median(values))
+    return median, 1.483 * float(np.median(np.abs(np.subtract(values, median))))
+
+
 def median_and_niqr(values: Sequence[float]) -> tuple[float, float]:
     lower, median, upper = np.percentile(values, [25, 50, 75])
     return float(median), float(0.7413 * (upper - lower))

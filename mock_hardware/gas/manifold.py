@@ -4,12 +4,31 @@ from typing import Any
 
 from pydantic import Field
 
+from mock_hardware.mistakes import MistakeKind
 from mock_hardware.model.device import Device, Setup, Truth, lagged
 from mock_hardware.model.world import World
 
 GASES = ("no", "no2", "o3", "so2", "co")
 #: From nmol/mol to the unit that people use for each gas.
 USUAL = {"no": 1.0, "no2": 1.0, "nox": 1.0, "o3": 1.0, "so2": 1.0, "co": 1e-3}
+#: CO is measured at about twenty times the level of the other gases.
+CO_SCALE = 20.0
+#: Indoors, in a town.
+ROOM_AIR = {"no": 6.0, "no2": 18.0, "o3": 12.0, "so2": 0.8, "co": 250.0}
+
+_NO_OZONE = {"no_ozone": MistakeKind("its ozone does not reach the line, though it shows some")}
+_MISTAKES = {
+    "empty_cylinder": MistakeKind("nitrogen flows in place of each cylinder's gas"),
+    "wrong_cylinder_value": MistakeKind(
+        "the cylinders do not hold what the bench file says", "their error in per cent", -50.0
+    ),
+    "crossed_cylinders": MistakeKind("the line of each cylinder leads to the next one's inlet"),
+    "dirty_zero_air": MistakeKind(
+        "the scrubber is spent", "nmol/mol of each gas, and twenty times as much CO", 25.0
+    ),
+    "line_not_connected": MistakeKind("its outlet is off the line, which fills with room air"),
+    **_NO_OZONE,
+}
 
 
 class SourceTruth(Truth):
@@ -21,10 +40,16 @@ class SourceTruth(Truth):
     line_loss_percent: float = Field(0.2, ge=0, le=100)
 
 
+def planted(device: Device, kind: str) -> float:
+    """The value of a mistake, and 0 without it."""
+    return (device.mistakes[kind].value or 0.0) if kind in device.mistakes else 0.0
+
+
 class Manifold(Device):
     """A source and its line. In its state, `line` is the gas at the first port."""
 
     TRUTH = SourceTruth
+    MISTAKES = _MISTAKES
 
     def __init__(self, world: World, setup: Setup, truth: Any) -> None:
         super().__init__(world, setup, truth)
@@ -38,17 +63,39 @@ class Manifold(Device):
 
     @property
     def cylinder_gain(self) -> float:
-        return float(1 + self.truth.cylinder_error_percent / 100)
+        if "empty_cylinder" in self.mistakes:
+            return 0.0
+        wrong = 1 + planted(self, "wrong_cylinder_value") / 100
+        return float(1 + self.truth.cylinder_error_percent / 100) * wrong
 
     def advance(self, seconds: float) -> None:
         fed, line = self.fed(), self.state["line"]
-        if not (fed or line):
+        if not (fed or line or self.mistakes):
             return
-        gas = dict.fromkeys(GASES, 0.0) | (fed or {})
-        titrated = min(gas["no"], gas["o3"])  # NO + O3 → NO2 + O2
-        gas |= {"no": gas["no"] - titrated, "o3": gas["o3"] - titrated, "no2": titrated}
+        gas = self._mixed(fed)
         line = {g: lagged(line.get(g, 0.0), x, seconds, self.truth.flush_s) for g, x in gas.items()}
         self.state["line"] = {g: x for g, x in line.items() if x > 1e-6}
+
+    def _mixed(self, fed: dict[str, float] | None) -> dict[str, float]:
+        """What reaches the line."""
+        if "line_not_connected" in self.mistakes:
+            return ROOM_AIR
+        gas = dict.fromkeys(GASES, 0.0) | (fed or {})
+        if "crossed_cylinders" in self.mistakes:
+            gas |= self._crossed(gas)
+        if "no_ozone" in self.mistakes:
+            gas["o3"] = 0.0
+        titrated = min(gas["no"], gas["o3"])  # NO + O3 → NO2 + O2
+        gas |= {"no": gas["no"] - titrated, "o3": gas["o3"] - titrated, "no2": titrated}
+        dirt = 0.0 if fed is None else planted(self, "dirty_zero_air")
+        return {g: x + dirt * (CO_SCALE if g == "co" else 1) for g, x in gas.items()}
+
+    def _crossed(self, gas: dict[str, float]) -> dict[str, float]:
+        """Each cylinder's gas, at the dilution that was meant for the one before it."""
+        held = {c["gas"].lower(): c["value"] for c in self.options.get("cylinders", {}).values()}
+        names = list(held := held or {"no": 1.0, "so2": 1.0, "co": CO_SCALE})
+        pairs = zip(names, names[1:] + names[:1], strict=True)
+        return {other: gas[meant] / held[meant] * held[other] for meant, other in pairs}
 
     def at(self, position: float) -> dict[str, float]:
         """The gas at a port, from 0 at the first to 1 at the last."""
@@ -110,6 +157,7 @@ class GeneratorTruth(Truth):
 
 class OzoneGenerator(Device):
     TRUTH = GeneratorTruth
+    MISTAKES = _NO_OZONE
 
     def __init__(self, world: World, setup: Setup, truth: Any) -> None:
         super().__init__(world, setup, truth)
@@ -120,6 +168,8 @@ class OzoneGenerator(Device):
 
     @property
     def delivered(self) -> float:
+        if "no_ozone" in self.mistakes:
+            return 0.0
         return float(self.state["ozone"] * (1 + self.truth.error_percent / 100))
 
     def sense(self) -> dict[str, float]:

@@ -1,6 +1,8 @@
 """Multipoint calibration of an analyser against diluted gas (ISO 6143, ISO 6145-7)."""
 
 import math
+from dataclasses import replace
+from functools import partial
 
 from analysis.calibration.curve import Standard
 from analysis.calibration.dilution import Diluted, covariances
@@ -9,12 +11,18 @@ from analysis.verdicts import Check
 from instruments.gas.capabilities import dosed
 from instruments.gas.fractions import BASE, converted
 from instruments.quantities.gas import DOSED, GASES, RAW
+from instruments.readings import QUANTITIES
 from procedures import parameters as p
 from procedures.base import Need, ParameterError
+from procedures.evidence.premise import Premise, no_witness
 from procedures.gas import parameters as gp
 from procedures.gas.base import GasTest
-from procedures.gas.curves import check_count, curve_check, raw_channel, u_of_mean
-from procedures.gas.levels import Level
+from procedures.gas.curves import check_count, curve_check, raw_channel, too_close, u_of_mean
+from procedures.gas.levels import Level, Stage, means_of
+from procedures.gas.witnesses.dose import was_at_its_dose
+from procedures.gas.witnesses.observations import floor, most_offset
+from procedures.gas.witnesses.response import Response
+from procedures.gas.witnesses.standstill import were_alive
 from procedures.record import Record
 from procedures.steps.base import Step
 
@@ -38,9 +46,9 @@ class AnalyserCalibration(GasTest):
     u_reading: float = gp.fraction("Least u of the analyser's mean", "0.05 nmol/mol")
 
     @property
-    def _levels(self) -> dict[str, Level]:
+    def stages(self) -> list[Stage]:
         levels = (Level({self.gas: fraction}) for fraction in self.levels)
-        return {str(level): level for level in levels}
+        return list({str(level): Stage.of(str(level), level) for level in levels}.values())
 
     @property
     def _channels(self) -> dict[str, tuple[str, ...]]:
@@ -57,7 +65,7 @@ class AnalyserCalibration(GasTest):
         return [self.analyser_need(self.analyser, [self.gas])]
 
     def schedule(self) -> list[tuple[Level, float]]:
-        return [(level, self.flush + self.mean_over) for level in self._levels.values()]
+        return [(stage.level, self.flush + self.mean_over) for stage in self.stages]
 
     def check_consistency(self) -> None:
         check_count("levels", len(self.levels), self.model)
@@ -67,30 +75,72 @@ class AnalyserCalibration(GasTest):
         super().check_consistency()
 
     def level_steps(self) -> list[Step]:
-        read = dict.fromkeys(part for parts in self._channels.values() for part in parts)
-        watch = [(self.analyser, channel) for channel in read]
+        watch = [(self.analyser, channel) for channel in self._read]
         steps: list[Step] = []
-        for name, level in self._levels.items():
-            steps.append(self.generate(name, level))
-            steps += self.hold(name, level, watch, [name], self.mean_over)
+        for stage in self.stages:
+            steps.append(self.generate(stage.name, stage.level))
+            steps += self.hold(stage.name, stage.level, watch, stage.means, self.mean_over)
         return steps
 
+    def premises(self) -> list[Premise]:
+        premise = partial(Premise, after=means_of(self.stages))
+        alone = no_witness("only the analyser that is being calibrated saw it")
+        premises = [premise(was_at_its_dose(self.gas), alone, lasting=True)]
+        for channel in self._channels:
+            label, response = QUANTITIES[channel].label, self._response(channel)
+            premises.append(premise(f"the {label} followed the doses", response.followed))
+            premises.append(premise(f"the zero air held no {label}", response.zero_air))
+        return premises
+
+    def sensor_premises(self) -> list[Premise]:
+        """NO2 rests at zero here, so only the channels that follow the dose are judged."""
+        own = self.followed(self.analyser, self.gas, self.stages)
+        channels = [replace(own, channel=channel) for channel in self._read if channel != "no2"]
+        alive = self.alive(self.analyser, [self.gas])
+        return [replace(alive, witness=partial(were_alive, channels))]
+
+    def shortfalls(self) -> list[str]:
+        ideal = [Standard(gas.value, gas.u, gas.value, self.u_reading) for gas in self._gases()]
+        return too_close("levels", ideal)
+
     def judge(self, record: Record) -> list[Check]:
-        gases = [one.dosed[self.gas] for one in self.budgets()] or [
-            Diluted(x, {"source": x * (self.u_gas or 0) / 100}) for x in self.levels
-        ]
         factor = converted(1, BASE, GASES[self.gas])
-        between = {pair: value * factor**2 for pair, value in covariances(gases).items()}
+        between = {pair: value * factor**2 for pair, value in covariances(self._gases()).items()}
         spec, checks = self.bench.roles[self.analyser], []
         for channel in self._channels:
-            standards = [
-                self._standard(record, name, channel, gas, factor)
-                for name, gas in zip(self._levels, gases, strict=True)
-            ]
+            standards = list(self._standards(channel, record).values())
             checks.append(
                 curve_check(record, spec, channel, standards, between, self.model, self.valid_for)
             )
         return checks
+
+    @property
+    def _read(self) -> list[str]:
+        return list(dict.fromkeys(part for parts in self._channels.values() for part in parts))
+
+    def _gases(self) -> list[Diluted]:
+        return [one.dosed[self.gas] for one in self.budgets()] or [
+            Diluted(x, {"source": x * (self.u_gas or 0) / 100}) for x in self.levels
+        ]
+
+    def _response(self, channel: str) -> Response:
+        factor = converted(1, BASE, GASES[self.gas])
+        supply = "the ozone generator" if self.gas == "O3" else "the cylinder and its value"
+        return Response(
+            self.analyser,
+            channel,
+            partial(self._standards, channel),
+            floor(self.gas) * factor,
+            most_offset(self.gas) * factor,
+            f"Check {supply}, and the sample line. If they are right, adjust the analyser first",
+        )
+
+    def _standards(self, channel: str, record: Record) -> dict[str, Standard | None]:
+        factor = converted(1, BASE, GASES[self.gas])
+        return {
+            stage.start: self._standard(record, stage.name, channel, gas, factor)
+            for stage, gas in zip(self.stages, self._gases(), strict=True)
+        }
 
     def _standard(
         self, record: Record, name: str, channel: str, gas: Diluted, factor: float

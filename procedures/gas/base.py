@@ -1,8 +1,9 @@
 """What all tests on a gas line share: the source, its checks, and how a level is held."""
 
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 
 from instruments.errors import LimitError
 from instruments.gas.capabilities import AnalyserOptions, GasAnalyser, GasSource, dosed
@@ -14,10 +15,13 @@ from instruments.quantities.gas import GASES
 from procedures import parameters as p
 from procedures.base import BenchProcedure, Need, ParameterError
 from procedures.engine.recorder import Channel
+from procedures.evidence.premise import Premise
 from procedures.gas import parameters as gp
 from procedures.gas.budget import Budget, budget, consumption
-from procedures.gas.levels import Level
+from procedures.gas.levels import Level, Stage, means_of
 from procedures.gas.steps import CheckCylinders, Flush, Generate, Mean
+from procedures.gas.witnesses.observations import floor
+from procedures.gas.witnesses.standstill import Followed, were_alive
 from procedures.steps.base import Band, Step
 from procedures.steps.setting import Set
 from procedures.steps.settling import Steady
@@ -25,6 +29,8 @@ from procedures.steps.settling import Steady
 #: How far a steady reading may still move near zero, in the unit of its gas.
 _DRIFT = {"nmol/mol": 0.3, "umol/mol": 0.01}
 _WINDOW = 600.0
+#: What the cylinder and an analyser may add to the `tolerance` of a dose, in per cent.
+_ANALYSED = 5.0
 
 
 class GasTest(BenchProcedure):
@@ -38,6 +44,11 @@ class GasTest(BenchProcedure):
 
     #: The parameter that the levels come from.
     LEVELS_FROM = "levels"
+
+    @property
+    @abstractmethod
+    def stages(self) -> Sequence[Stage]:
+        """Each level, in the order in which they are made."""
 
     @abstractmethod
     def schedule(self) -> list[tuple[Level, float]]:
@@ -54,6 +65,15 @@ class GasTest(BenchProcedure):
         """None for a source that a person sets."""
         options = self.bench.roles[self.source].options
         return options if isinstance(options, SupplyOptions) else None
+
+    @property
+    def dose_share(self) -> float:
+        """How far from a dose an analyser may read, and still confirm it."""
+        return (self.tolerance + _ANALYSED) / 100
+
+    def is_automatic(self) -> bool:
+        """Whether a step that only gathers evidence asks nothing of a person."""
+        return not any(self.bench.roles[need.role].is_manual for need in self.needs())
 
     def needs(self) -> list[Need]:
         return [Need("source", self.source, GasSource), *self.analyser_needs()]
@@ -76,6 +96,49 @@ class GasTest(BenchProcedure):
                 raise ParameterError(self.LEVELS_FROM, f"level {number} ({level}): {cause}")
         if supply := self.supply:
             self._check_totals(supply)
+
+    def connection_test(self) -> BenchProcedure | None:
+        """Its own highest doses, for the analysers that measure one of them."""
+        from procedures.gas.connections import GasConnections  # it is a GasTest itself
+
+        doses = {
+            (gas, level.mixture[gas] if gas == "NO" else x)
+            for level, _ in self.schedule()
+            for gas, x in level.gases.items()
+            if x
+        }
+        channels = {gas.lower() for gas, _ in doses}
+        roles = dict.fromkeys(need.role for need in self.analyser_needs())
+        if not (able := [r for r in roles if channels & set(self.bench.roles[r].channels)]):
+            return None
+        return GasConnections(
+            self.bench,
+            source=self.source,
+            least_excess=self.least_excess,
+            analysers=able,
+            doses=[describe(*dose) for dose in self.highest(doses)],
+        )
+
+    def highest(self, doses: Iterable[tuple[str, float]]) -> list[tuple[str, float]]:
+        """Of each gas, the highest dose through each cylinder and controller."""
+        return list({self._way(*dose): dose for dose in sorted(doses)}.values())
+
+    def alive(self, role: str, gases: Sequence[str], device: str | None = None) -> Premise:
+        """It stands in for the usual premise, since an analyser must also follow the doses."""
+        witness = partial(were_alive, [self.followed(role, gas, self.stages) for gas in gases])
+        what = f"the readings of {role} were alive"
+        return Premise(what, witness, device, after=means_of(self.stages))
+
+    def followed(self, role: str, gas: str, used: Sequence[Stage]) -> Followed:
+        """The analyser's results come from the `used` stages, but it is read in all."""
+        unit = converted(1, BASE, GASES[gas])
+        targets = {
+            name: stage.level.gases.get(gas, 0.0) * unit
+            for stage in self.stages
+            for name in stage.means
+        }
+        starts = {name: stage.start for stage in used for name in stage.means}
+        return Followed(role, gas.lower(), targets, 2 * floor(gas) * unit, starts)
 
     def analyser_need(self, role: str, gases: Sequence[str], parameter: str = "analyser") -> Need:
         return Need(parameter, role, GasAnalyser, tuple(gas.lower() for gas in gases))
@@ -112,6 +175,15 @@ class GasTest(BenchProcedure):
         )
         measure = Mean(name, seconds, tuple(watch), bands, recovery=settle, guests=guests)
         return [settle, *(replace(measure, name=mean) for mean in means)]
+
+    def _way(self, gas: str, fraction: float) -> tuple[object, ...]:
+        if not self.supply or gas == "NO2":
+            return (gas,)
+        try:
+            doses = recipe(self.supply, {gas: fraction}).doses
+        except LimitError:
+            return gas, fraction  # it stays, to be refused
+        return gas, *((dose.cylinder, dose.controller) for dose in doses)
 
     def _cylinders(self, name: str, level: Level) -> CheckCylinders | None:
         if not (supply := self.supply):

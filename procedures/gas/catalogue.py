@@ -2,6 +2,7 @@
 
 from procedures.base import BenchProcedure
 from procedures.gas.analyser_calibration import AnalyserCalibration
+from procedures.gas.connections import GasConnections
 from procedures.gas.converter import ConverterEfficiency
 from procedures.gas.flow_calibration import FlowCalibration
 from procedures.gas.homogeneity import Homogeneity
@@ -13,4 +14,5 @@ PROCEDURES: tuple[type[BenchProcedure], ...] = (
     FlowCalibration,
     ConverterEfficiency,
     Homogeneity,
+    GasConnections,
 )

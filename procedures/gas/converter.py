@@ -1,23 +1,38 @@
 """The efficiency of NO2 converters, by titration (EUR 29896 EN, Equation 3)."""
 
+from dataclasses import replace
+from functools import partial
+
 from analysis.ilc.converter import Pair, efficiency, u_of_percent
 from analysis.repeatability import REPEATABILITY, of_mean
 from analysis.verdicts import Check, Limit, Sense
 from procedures import parameters as p
 from procedures.base import Need, ParameterError
+from procedures.evidence.premise import Premise
 from procedures.gas import parameters as gp
 from procedures.gas.base import GasTest
-from procedures.gas.levels import Level
+from procedures.gas.levels import Level, Stage, means_of
+from procedures.gas.witnesses import titration
+from procedures.gas.witnesses.dose import arrived
 from procedures.record import Record
 from procedures.steps.base import Step
+
+_AGAIN = "NO again"
 
 
 def efficiency_limit(percent: float) -> Limit:
     return Limit("Eq. 3", "converter efficiency", percent, "%", Sense.AT_LEAST)
 
 
+def unreachable(least_efficiency: float) -> list[str]:
+    """The shortfall of a limit that no converter can meet."""
+    if least_efficiency <= 100:
+        return []
+    return [f"no converter exceeds 100 %. Lower `least_efficiency` from {least_efficiency:g} %"]
+
+
 class ConverterEfficiency(GasTest):
-    """Each titration follows the same NO without ozone."""
+    """Each titration follows the same NO without ozone, and so does the end of the test."""
 
     KEY = "gas.converter_efficiency"
     TITLE = "Converter efficiency"
@@ -29,18 +44,21 @@ class ConverterEfficiency(GasTest):
     mean_over: float = p.duration("Length of each mean", "30 min")
     least_efficiency: float = p.amount("Lowest converter efficiency that passes", "%", "95 %")
 
-    def _levels(self, no2: float) -> dict[str, Level]:
-        return {
-            f"NO2 {no2:g} nmol/mol, before": Level({"NO": self.no}),
-            f"NO2 {no2:g} nmol/mol, titrated": Level({"NO": self.no - no2, "NO2": no2}),
-        }
+    def _titration(self, no2: float) -> titration.Titration:
+        before, titrated = Level({"NO": self.no}), Level({"NO": self.no - no2, "NO2": no2})
+        name = f"NO2 {no2:g} nmol/mol"
+        return Stage.of(f"{name}, before", before), Stage.of(f"{name}, titrated", titrated)
+
+    @property
+    def stages(self) -> list[Stage]:
+        again = [Stage.of(_AGAIN, Level({"NO": self.no}))] if self.is_automatic() else []
+        return [stage for no2 in self.no2 for stage in self._titration(no2)] + again
 
     def analyser_needs(self) -> list[Need]:
         return [self.analyser_need(role, ("NO", "NO2"), "analysers") for role in self.analysers]
 
     def schedule(self) -> list[tuple[Level, float]]:
-        levels = (level for no2 in self.no2 for level in self._levels(no2).values())
-        return [(level, self.flush + self.mean_over) for level in levels]
+        return [(stage.level, self.flush + self.mean_over) for stage in self.stages]
 
     def check_consistency(self) -> None:
         if not min(self.no2):
@@ -50,18 +68,49 @@ class ConverterEfficiency(GasTest):
     def level_steps(self) -> list[Step]:
         watch = [(role, channel) for role in self.analysers for channel in ("no", "no2")]
         steps: list[Step] = []
-        for no2 in self.no2:
-            for name, level in self._levels(no2).items():
-                steps.append(self.generate(name, level))
-                steps += self.hold(name, level, watch, [name], self.mean_over)
+        for stage in self.stages:
+            name, level = stage.name, stage.level
+            held = [
+                self.generate(name, level),
+                *self.hold(name, level, watch, [name], self.mean_over),
+            ]
+            steps += [replace(step, is_evidence=name == _AGAIN) for step in held]
         return steps
+
+    def premises(self) -> list[Premise]:
+        roles, pairs = self.analysers, [self._titration(no2) for no2 in self.no2]
+        pure = [stage for stage in self.stages if "NO2" not in stage.level.gases]
+        premise = partial(Premise, after=means_of(self.stages))
+        premises = [
+            premise("NO reached the line", partial(arrived, pure, roles, "NO", 0.25)),
+            premise("ozone titrated the NO", partial(titration.titrated, pairs, roles)),
+        ]
+        for role in roles:
+            saw = partial(titration.saw_titration, pairs, role)
+            same = partial(titration.no_came_back, pure, self.is_automatic(), role)
+            premises.append(premise(f"{role} saw the titration", saw, role))
+            premises.append(premise(f"the NO at {role} was the same throughout", same, role))
+            for no2, pair in zip(self.no2, pairs, strict=True):
+                whole = partial(titration.at_most_whole, [pair], role, self.drift / 100)
+                what = f"{role} showed NO and NO2 on one scale at {no2:g} nmol/mol"
+                premises.append(premise(what, whole, role, quantities=(self._limit(no2).quantity,)))
+        return premises
+
+    def sensor_premises(self) -> list[Premise]:
+        return [self.alive(role, ("NO", "NO2"), role) for role in self.analysers]
+
+    def shortfalls(self) -> list[str]:
+        return unreachable(self.least_efficiency)
 
     def judge(self, record: Record) -> list[Check]:
         return [record.qualify(self._check(record, r, x)) for r in self.analysers for x in self.no2]
 
+    def _limit(self, no2: float) -> Limit:
+        return efficiency_limit(self.least_efficiency).at(f"at {no2:g} nmol/mol")
+
     def _check(self, record: Record, role: str, no2: float) -> Check:
-        limit = efficiency_limit(self.least_efficiency).at(f"at {no2:g} nmol/mol")
-        before, after = (_pair(record, name, role) for name in self._levels(no2))
+        limit, names = self._limit(no2), means_of(self._titration(no2))
+        before, after = (_pair(record, name, role) for name in names)
         if before is None or after is None:
             return limit.check(role, None)
         found = efficiency(role, f"{no2:g}", before, after)
@@ -69,7 +118,7 @@ class ConverterEfficiency(GasTest):
             return limit.missing(role, f"NO fell by only {found.no_fall:.1f} nmol/mol")
         check = limit.check(role, found.percent, no_fall=found.no_fall, no2_rise=found.no2_rise)
         u_no, u_no2 = (
-            [of_mean(record.samples(name, role, channel).values) for name in self._levels(no2)]
+            [of_mean(record.samples(name, role, channel).values) for name in names]
             for channel in ("no", "no2")
         )
         u = u_of_percent(found.percent, found.no_fall, u_no, u_no2)

@@ -1,14 +1,17 @@
 """A calibration as the check of its test, which is also how it is stored."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from analysis.calibration.curve import MOST_GAMMA, Standard
 from analysis.calibration.fitting import Covariances, calibrate
 from analysis.calibration.models import AUTO, MODELS
+from analysis.calibration.plausibility import flatness, gain, implausible_curve
 from analysis.errors import DataError
+from analysis.evidence import Evidence, State
 from analysis.repeatability import of_mean
 from analysis.samples import Samples
-from analysis.verdicts import Check, Limit, Sense
+from analysis.verdicts import Check, Limit, Sense, Verdict
 from instruments.config.role_spec import RoleSpec
 from instruments.quantities.gas import RAW
 from instruments.readings import QUANTITIES
@@ -17,12 +20,21 @@ from procedures.record import Record
 
 #: The clause of every check that holds a curve.
 CLAUSE = "ISO 6143"
+#: A larger correction is plausible, but worth a look.
+_USUAL_CORRECTION = 0.1
 
 
 def check_count(parameter: str, count: int, model: str) -> None:
     least = MODELS["linear" if model == AUTO else model].size + 1
     if count < least:
         raise ParameterError(parameter, f"too few {parameter}: the {model} model needs {least}")
+
+
+def too_close(parameter: str, ideal: Sequence[Standard]) -> list[str]:
+    """The shortfall of standards from which even a perfect instrument would get no slope."""
+    if not flatness(ideal):
+        return []
+    return [f"the {parameter} are too close for their uncertainty to give a slope. Spread them out"]
 
 
 def raw_channel(record: Record, role: str, channel: str) -> str:
@@ -44,7 +56,7 @@ def curve_check(
     model: str,
     valid_for: float,
 ) -> Check:
-    """A missing standard is None, and leaves the instrument without a curve."""
+    """A missing standard is None, and leaves the instrument without a curve. So does doubt."""
     role, quantity = spec.name, QUANTITIES[channel]
     limit = Limit(CLAUSE, f"goodness of fit Γ for {quantity.label}", MOST_GAMMA, "", Sense.AT_MOST)
     complete = [standard for standard in standards if standard]
@@ -66,4 +78,12 @@ def curve_check(
         made=max(ends),
         valid_until=max(ends) + valid_for,
     )
-    return record.qualify(check.noting("; ".join([curve.model, *curve.warnings])))
+    check = record.qualify(check.noting("; ".join([curve.model, *curve.warnings])))
+    if check.verdict is Verdict.PASS and (objection := implausible_curve(curve)):
+        by = f"{objection}. Check the standards, or choose a simpler `model`"
+        check = check.with_evidence([Evidence("the curve was plausible", State.CONTRADICTED, by)])
+    if check.verdict is Verdict.INVALID:
+        return replace(check, details={k: v for k, v in check.details.items() if k != "curve"})
+    if abs(off := gain(complete) - 1) > _USUAL_CORRECTION:
+        return check.noting(f"it reads {100 * off:+.0f} % off. Check the standard before use")
+    return check

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 
 from analysis.calibration.curve import Standard
 from analysis.calibration.dilution import Diluted, covariances
@@ -9,10 +10,16 @@ from analysis.calibration.models import AUTO, MODELS
 from analysis.gas_law import gas_law_factor
 from analysis.verdicts import Check
 from instruments.capabilities import FlowController, FlowMeter
+from instruments.gas.supply import SupplyOptions
 from instruments.readings import STANDARD_HPA
 from procedures import parameters as p
 from procedures.base import BenchProcedure, Need, ParameterError
-from procedures.gas.curves import check_count, curve_check, raw_channel, u_of_mean
+from procedures.evidence.premise import Premise, no_witness
+from procedures.gas.connections import GasConnections
+from procedures.gas.curves import check_count, curve_check, raw_channel, too_close, u_of_mean
+from procedures.gas.witnesses.flows import NO_SUPPLY, WRONG_OUTLET, flowed
+from procedures.gas.witnesses.response import Response
+from procedures.gas.witnesses.standstill import Followed, were_alive
 from procedures.record import Record
 from procedures.steps.base import Step
 from procedures.steps.measuring import Measure
@@ -65,7 +72,7 @@ class FlowCalibration(BenchProcedure):
         for flow in self.flows:
             settle = Measure(f"{_name(flow)}: settle", self.settle)
             steps += [
-                Set(f"{_name(flow)}: set", role, _FLOW, flow),
+                Set(_start(flow), role, _FLOW, flow),
                 settle,
                 Measure(
                     _name(flow),
@@ -78,11 +85,58 @@ class FlowCalibration(BenchProcedure):
         stop = Set("stop", role, _FLOW, 0.0, closing=True)
         return [*steps, stop, Arrange("remove the meter", closing=True)]
 
+    def premises(self) -> list[Premise]:
+        role, meter, slack = self.controller, self.meter, 0.02 * max(self.flows)
+        flows = {_name(flow): (_start(flow), flow) for flow in self.flows}
+        premise = partial(Premise, after=tuple(flows))
+        response = Response(role, _FLOW, self._standards, slack, slack, WRONG_OUTLET, False)
+        tight = no_witness("a small leak looks like an error of the controller")
+        return [
+            premise(f"gas flowed through {role}", partial(flowed, role, _FLOW, flows, NO_SUPPLY)),
+            premise(f"{meter} was on {role}", response.followed),
+            premise(f"all the flow of {role} reached {meter}", tight),
+        ]
+
+    def sensor_premises(self) -> list[Premise]:
+        """A flow scatters less as it falls, so only the set-points can show that it is stuck."""
+        targets = {_name(flow): flow for flow in self.flows}
+        starts = {_name(flow): _start(flow) for flow in self.flows}
+        return [
+            Premise(
+                f"the readings of {role} were alive",
+                partial(
+                    were_alive,
+                    [Followed(role, flow, targets, 0.05 * max(self.flows), starts, False)],
+                ),
+                after=tuple(targets),
+            )
+            for role, flow in ((self.controller, _FLOW), (self.meter, self._meter_channels[0]))
+        ]
+
+    def shortfalls(self) -> list[str]:
+        found = too_close("flows", [Standard(x, x * self.u_meter / 100, x, 0) for x in self.flows])
+        for spec in self.bench.roles.values():
+            is_part = self.controller in spec.parts and isinstance(spec.options, SupplyOptions)
+            if is_part and max(self.flows) > (
+                most := spec.options.controllers[self.controller].full_scale
+            ):
+                found.append(
+                    f"{self.controller} delivers at most {most:g} l/min. Lower the `flows`"
+                )
+        return found
+
+    def connection_test(self) -> GasConnections:
+        flow = max(self.flows)
+        return GasConnections(self.bench, controller=self.controller, meter=self.meter, flow=flow)
+
     def judge(self, record: Record) -> list[Check]:
-        standards = [self._standard(record, _name(flow)) for flow in self.flows]
+        standards = list(self._standards(record).values())
         flows = [Diluted(s.x, {"meter": s.x * self.u_meter / 100}) for s in standards if s]
         spec, between = self.bench.roles[self.controller], covariances(flows)
         return [curve_check(record, spec, _FLOW, standards, between, self.model, self.valid_for)]
+
+    def _standards(self, record: Record) -> dict[str, Standard | None]:
+        return {_start(flow): self._standard(record, _name(flow)) for flow in self.flows}
 
     def _standard(self, record: Record, name: str) -> Standard | None:
         shown = record.samples(name, self.controller, raw_channel(record, self.controller, _FLOW))
@@ -100,3 +154,7 @@ class FlowCalibration(BenchProcedure):
 
 def _name(flow: float) -> str:
     return f"{flow:g} l/min"
+
+
+def _start(flow: float) -> str:
+    return f"{_name(flow)}: set"

@@ -1,18 +1,28 @@
 """Homogeneity between the two ends of the line (EUR 29896 EN, section 8 and Equation 5)."""
 
+from dataclasses import replace
+from functools import partial
+
 from analysis.ilc.homogeneity import difference_percent, u_homogeneity, u_of_difference
 from analysis.repeatability import REPEATABILITY, of_mean
 from analysis.verdicts import Check, Limit
 from instruments.quantities.gas import DOSED
 from procedures import parameters as p
 from procedures.base import Need, ParameterError
+from procedures.evidence.premise import Premise, no_witness
 from procedures.gas import parameters as gp
 from procedures.gas.base import GasTest
-from procedures.gas.levels import Level
+from procedures.gas.levels import Level, Stage, means_of
+from procedures.gas.witnesses.dose import arrived
+from procedures.gas.witnesses.visits import fell_on_zero_air, stayed_level
 from procedures.record import Record
 from procedures.steps.asking import Confirm
 from procedures.steps.base import Step
+from procedures.steps.measuring import Measure
 from procedures.steps.setting import Arrange, Set
+
+_ZERO = Stage.of("zero air", Level())
+_ON_ZERO_AIR = 600.0
 
 
 class Homogeneity(GasTest):
@@ -34,6 +44,13 @@ class Homogeneity(GasTest):
         ends = ["start", "end"] * self.visits + ["start"]
         return {f"visit {n + 1}, {end} of the line": end for n, end in enumerate(ends)}
 
+    @property
+    def stages(self) -> list[Stage]:
+        """The gas is made once, so each visit is repeated from the first."""
+        level = Level({self.gas: self.level})
+        visits = [Stage(str(level), level, (name,)) for name in self._visits]
+        return [*visits, _ZERO] if self.is_automatic() else visits
+
     def analyser_needs(self) -> list[Need]:
         return [self.analyser_need(self.analyser, [self.gas])]
 
@@ -51,6 +68,10 @@ class Homogeneity(GasTest):
         for name, end in self._visits.items():
             steps.append(Arrange(f"{name}: connect", {f"{self.analyser}.line_{end}": True}))
             steps += self.hold(name, level, watch, [name], self.mean_over)
+        if self.is_automatic():
+            fall = Measure(_ZERO.name, _ON_ZERO_AIR, every={self.analyser: _ON_ZERO_AIR / 5})
+            zero = self.generate(_ZERO.name, _ZERO.level), fall
+            steps += [replace(step, is_evidence=True) for step in zero]
         # The gas stops first, since the person may not come until morning.
         steps.append(Set("stop the gas", self.source, "gas_output", False, closing=True))
         steps.append(Arrange("disconnect", closing=True))
@@ -59,6 +80,28 @@ class Homogeneity(GasTest):
             text = f"Connect {self.analyser} to its usual port."
             steps.append(Confirm("reconnect", text, closing=True))
         return steps
+
+    def premises(self) -> list[Premise]:
+        role, gas, visits = self.analyser, self.gas, self.stages[: len(self._visits)]
+        premise = partial(Premise, after=means_of(self.stages))
+        steady = partial(stayed_level, visits[::2], role, gas, 2 * self.most_difference / 100)
+        moved = no_witness("a line without loss reads the same at every port")
+        return [
+            premise(f"{gas} reached both ends", partial(arrived, visits, [role], gas, 0.25)),
+            premise(f"the {gas} stayed at one level", steady),
+            premise(
+                f"{role} was on the line", partial(fell_on_zero_air, visits[-1], _ZERO, role, gas)
+            ),
+            premise(f"{role} was moved from end to end, and connected tightly", moved),
+        ]
+
+    def sensor_premises(self) -> list[Premise]:
+        return [self.alive(self.analyser, [self.gas])]
+
+    def shortfalls(self) -> list[str]:
+        if self.most_difference:
+            return []
+        return ["no two means agree exactly. Raise `most_difference` from 0 %"]
 
     def judge(self, record: Record) -> list[Check]:
         limit = Limit(

@@ -40,6 +40,29 @@ class Level:
         return ", ".join(describe(gas, x) for gas, x in self.gases.items() if x)
 
 
+@dataclass(frozen=True)
+class Stage:
+    """A level in its place in a test, and the steps that record its means."""
+
+    name: str
+    level: Level
+    means: tuple[str, ...]
+
+    @staticmethod
+    def of(name: str, level: Level) -> "Stage":
+        """With one mean, of the same name."""
+        return Stage(name, level, (name,))
+
+    @property
+    def start(self) -> str:
+        """The step that makes its gas."""
+        return f"{self.name}: generate"
+
+
+def means_of(stages: Sequence[Stage]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(name for stage in stages for name in stage.means))
+
+
 def read_levels(rows: object) -> tuple[Level, ...]:
     if not isinstance(rows, list | tuple) or not rows:
         raise ValueError("expected a list of rows such as '- {NO: 135 nmol/mol}'")

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from instruments.gas.fractions import parse_fraction
+from instruments.gas.fractions import describe, known_gas, parse_fraction
 from procedures.parameters import Amount, Name, Several
 
 
@@ -21,6 +21,30 @@ class Fraction(Amount):
 
     def convert(self, value: Any) -> float | None:
         return super().convert(parse_fraction(value) if isinstance(value, str) else value)
+
+
+class Dose(Name):
+    """A gas and its level, such as `NO 400 nmol/mol`, in one spelling."""
+
+    def convert(self, value: Any) -> str:
+        return describe(*read_dose(value))
+
+
+def read_dose(text: object) -> tuple[str, float]:
+    gas, _, level = str(text).strip().partition(" ")
+    if not isinstance(text, str) or not level:
+        raise ValueError(f"write a gas and its level, like 'NO 400 nmol/mol', and not {text!r}")
+    if (fraction := parse_fraction(level)) <= 0:
+        raise ValueError(f"'{text}' must be above zero. Zero air is always tried")
+    return known_gas(gas), fraction
+
+
+def doses(label: str) -> Any:
+    return Several(label, Dose(label), None)  # type: ignore[no-untyped-call]
+
+
+def optional_names(label: str) -> Any:
+    return Several(label, Name(label), None)  # type: ignore[no-untyped-call]
 
 
 def nested(label: str, read: Callable[[Any], Any]) -> Any:

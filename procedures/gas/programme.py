@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 from statistics import fmean
 
-from analysis.ilc.comparison import Comparison, compare
+from analysis.evidence import State
+from analysis.ilc.comparison import Comparison, compare, far_below_zero
 from analysis.ilc.converter import pooled_percent, u_of_percent
 from analysis.ilc.results import Reported
 from analysis.ilc.scheme import TABLE_4, RunName, Scheme, SigmaP
@@ -18,26 +19,26 @@ from instruments.gas.fractions import BASE, converted
 from instruments.quantities.gas import GASES
 from procedures import parameters as p
 from procedures.base import Need, ParameterError
+from procedures.evidence.premise import Premise
 from procedures.gas import parameters as gp
+from procedures.gas import programme_premises as premises
 from procedures.gas.base import GasTest
-from procedures.gas.converter import efficiency_limit
+from procedures.gas.converter import efficiency_limit, unreachable
 from procedures.gas.laboratories import Laboratory, read_laboratories, read_sigma_p
-from procedures.gas.levels import Level, read_levels, run_numbers
+from procedures.gas.levels import Level, Stage, read_levels, run_numbers
 from procedures.record import Record
 from procedures.steps.base import Step
 from procedures.steps.measuring import Measure
 
-_POINTS = Limit("Eq. 1", "z′ penalty points", MOST_POINTS, "", Sense.AT_MOST)
+_POINTS = Limit("Eq. 1", premises.POINTS, MOST_POINTS, "", Sense.AT_MOST)
+_MEND = "Add an analyser, or score the results that are handed in with `airrig evaluate ilc`"
 
 
 @dataclass(frozen=True)
-class Run:
-    """A level in its place: each gas's run number, and the steps that record its means."""
+class Run(Stage):
+    """With each gas's run number."""
 
-    name: str
-    level: Level
     numbers: dict[str, int]
-    means: tuple[str, ...]
 
 
 class GasProgramme(GasTest):
@@ -62,8 +63,12 @@ class GasProgramme(GasTest):
             name = f"level {index + 1} ({level})"
             count = 0 if level.pause else 1 if level.is_zero else self.means
             means = tuple(f"{name}: mean {n + 1}" for n in range(count))
-            runs.append(Run(name, level, numbers[index], means))
+            runs.append(Run(name, level, means, numbers[index]))
         return runs
+
+    @property
+    def stages(self) -> list[Run]:
+        return self.runs
 
     @property
     def gases(self) -> list[str]:
@@ -82,9 +87,13 @@ class GasProgramme(GasTest):
 
     @property
     def titrations(self) -> list[tuple[RunName, RunName]]:
+        return [(first.numbers["NO"], second.numbers["NO"]) for first, second in self.titrated_runs]
+
+    @property
+    def titrated_runs(self) -> list[tuple[Run, Run]]:
         """The successive runs that dose the same NO, first without ozone and then with it."""
         return [
-            (first.numbers["NO"], second.numbers["NO"])
+            (first, second)
             for first, second in pairwise(run for run in self.runs if "NO" in run.numbers)
             if second.level.gases.get("NO2")
             and not first.level.gases.get("NO2")
@@ -139,6 +148,32 @@ class GasProgramme(GasTest):
                 steps += self.hold(run.name, run.level, watch, run.means, self.mean_over, guests)
         return steps
 
+    def premises(self) -> list[Premise]:
+        return [
+            *premises.of_the_gases(self),
+            *premises.of_the_participants(self),
+            *premises.of_the_converters(self),
+        ]
+
+    def sensor_premises(self) -> list[Premise]:
+        return list(premises.of_the_sensors(self))
+
+    def shortfalls(self) -> list[str]:
+        found = unreachable(self.least_efficiency) if self.titrations else []
+        if not self.gases:
+            found.append("its levels are all pauses. Add one such as {NO: 135 nmol/mol}")
+        for gas in self.gases:
+            codes = [lab.code for lab in self.laboratories if self.analyser_of(lab, gas)]
+            if self.reference is None and len(codes) == 1:
+                found.append(
+                    f"only {codes[0]} is logged for {gas}, and alone it makes no consensus. {_MEND}"
+                )
+            elif codes and self.reference not in (None, *codes):
+                found.append(
+                    f"the reference {self.reference} has no logged analyser of {gas}. {_MEND}"
+                )
+        return found
+
     def results(self, record: Record) -> list[Reported]:
         """What the bench logged. A mean with too few valid readings is left out."""
         results = []
@@ -154,31 +189,36 @@ class GasProgramme(GasTest):
         return results
 
     def comparison(self, record: Record) -> Comparison:
-        """Of the levels that the reference measured."""
+        """Of the levels that have an assigned value, and one that can be scored against."""
         results = self.results(record)
         assigned = {result.level for result in results if self.reference in (None, result.lab)}
-        return compare(
-            [result for result in results if result.level in assigned],
-            self.scheme,
-            [lab.code for lab in self.laboratories],
-            self.titrations,
-        )
+        assigned -= far_below_zero(results, self.scheme)
+        codes = [lab.code for lab in self.laboratories]
+        usable = [result for result in results if result.level in assigned]
+        return compare(usable, self.scheme, codes, self.titrations)
 
     def delivery(self, record: Record) -> Check:
         """Whether the gas was there for everyone, also those with their own loggers."""
         means = [name for run in self.runs for name in run.means]
-        limit = Limit("Table 3", "means generated", len(means), "", Sense.AT_LEAST)
+        limit = Limit("Table 3", premises.DELIVERY, len(means), "", Sense.AT_LEAST)
         check = limit.check(self.source, sum(record.attempt(name) is not None for name in means))
         if check.verdict is Verdict.FAIL:
             check = check.overruled(Verdict.INCOMPLETE, "the programme was not finished")
+        elif not means:
+            check = check.overruled(Verdict.INCOMPLETE, "the programme has only pauses")
         # A pause may be cut short once the participants are ready.
         return record.qualify(check, [run.name for run in self.runs if run.level.pause])
 
-    def doubts(self, record: Record) -> list[str]:
-        """What must be said wherever the scores are shown."""
-        if (check := self.delivery(record)).verdict is Verdict.PASS:
-            return []
-        return [f"The generation of the gases is {check.verdict}: {check.reason}."]
+    def doubts(self, record: Record, lab: str | None = None) -> list[str]:
+        """What must be said wherever the scores are shown, or those of one laboratory."""
+        found = []
+        if (check := self.delivery(record)).verdict is not Verdict.PASS:
+            found.append(f"The generation of the gases is {check.verdict}: {check.reason}.")
+        for premise in record.premises:
+            is_own = premise.device is not None and lab in (None, premise.device)
+            if is_own and (finding := record.finding(premise)).state is State.CONTRADICTED:
+                found.append(f"Some results of {premise.device} are invalid: {finding.by}.")
+        return found
 
     def judge(self, record: Record) -> list[Check]:
         comparison, checks = self.comparison(record), [self.delivery(record)]
@@ -214,7 +254,11 @@ class GasProgramme(GasTest):
         lacking = len(due - comparison.scheme.unscored) - len(scores)
         if check.verdict is Verdict.FAIL:
             return check.noting("must repeat")
-        return check.overruled(Verdict.INCOMPLETE, f"{lacking} not scored") if lacking else check
+        is_split = any(level.lacks_consensus for level in comparison.levels if level.gas == gas)
+        why = ", for lack of a consensus" if is_split else ""
+        return (
+            check.overruled(Verdict.INCOMPLETE, f"{lacking} not scored{why}") if lacking else check
+        )
 
     def _qualified(self, record: Record, check: Check, gas: str) -> Check:
         """Trouble at a level concerns only the gases of that level."""

@@ -8,6 +8,7 @@ from typing import Any
 from sqlalchemy import select
 
 from analysis.calibration.curve import Curve
+from analysis.calibration.plausibility import implausible_curve
 from analysis.verdicts import Verdict
 from instruments.quantities.gas import RAW
 from instruments.readings import Reading
@@ -69,6 +70,8 @@ def apply_calibrations(database: Database, run: Run, job: Job, station: Station)
     """
     if not station.progress.attempts:
         _choose(database, run, job, station)
+    else:
+        _withdraw_implausible(station)
     by_role: dict[str, dict[str, Curve]] = {}
     for (role, channel), data in station.progress.calibrations.items():
         if data["curve"]:
@@ -105,6 +108,23 @@ def _on_curve(curve: Curve, raw: Reading) -> Reading:
     return raw._replace(value=curve.value(raw.value), flags=raw.flags + flags)
 
 
+def _objection(details: Mapping[str, Any]) -> str:
+    """Earlier releases stored any curve that fitted."""
+    found = implausible_curve(Curve.restore(details["curve"]))
+    return found and f"it is implausible, since {found}. Calibrate again"
+
+
+def _withdraw_implausible(station: Station) -> None:
+    """From a run that an earlier release began."""
+    in_force = {key: data for key, data in station.progress.calibrations.items() if data["curve"]}
+    objections = {key: _objection(data) for key, data in in_force.items()}
+    for (role, channel), data in in_force.items():
+        partner = role, _PARTNER.get(channel, channel)
+        if objection := objections[role, channel] or objections.get(partner):
+            text = f"{role}.{channel}: the curve of run {data['run']} is NOT applied from here on"
+            station.note(Kind.CALIBRATION, f"{text}: {objection}", **{**data, "curve": None})
+
+
 def _choose(database: Database, run: Run, job: Job, station: Station) -> None:
     """Each channel's latest calibration with a verdict, on this bench, never across simulation.
 
@@ -127,11 +147,17 @@ def _choose(database: Database, run: Run, job: Job, station: Station) -> None:
             obstacle = f"it was made for the serial number '{details['serial']}'"
         elif found.verdict is Verdict.FAIL:
             obstacle = "its calibration failed, which withdraws any earlier curve. Calibrate again"
+        elif objection := _objection(details):
+            obstacle = objection
         elif details["valid_until"] < station.recorder.stamp().utc:
             obstacle = f"it was valid until {iso(details['valid_until'])}"
         elif channel in _PARTNER and "no2" in job.bench.roles[role].channels:
             partner = latest.get((role, _PARTNER[channel]))
-            if partner is None or partner.run != found.run or partner.verdict is Verdict.FAIL:
+            if (
+                partner is None
+                or (partner.run, partner.verdict) != (found.run, Verdict.PASS)
+                or _objection(partner.details)
+            ):
                 obstacle = "NO and NOx need passed curves from one run. Calibrate it again"
         text = f"{role}.{channel}: the curve of run {found.run}, {iso(details['made'])}, "
         text += f"is NOT applied: {obstacle}" if obstacle else "is applied"

@@ -8,6 +8,12 @@ format: 1
 name: Gas comparison
 
 tests:
+  - procedure: gas.connections   # under an hour: each gas in turn, and each analyser must respond
+    parameters:
+      analysers:
+        [reference_nox, reference_o3, reference_so2, reference_co, a_nox, a_o3, a_so2, a_co, b_station]
+      doses: [O3 115 nmol/mol, SO2 115 nmol/mol, CO 8.5 umol/mol, NO 490 nmol/mol, NO2 110 nmol/mol]
+
   - procedure: gas.programme
     parameters:
       source: calibrator

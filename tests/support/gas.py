@@ -4,6 +4,10 @@ from rig.files.starters import starters
 
 BENCH = starters()["bench.yaml"].decode()
 ILC = starters()["ilc.yaml"].decode()
+PROGRAMME = (
+    ILC[: ILC.index("  - procedure: gas.connections")]
+    + ILC[ILC.index("  - procedure: gas.programme") :]
+)
 #: For tests that need no more than a few readings of each mean.
 SLOW_BENCH = BENCH.replace("poll: 1 min ", "poll: 5 min ")
 T700_BENCH = """
@@ -27,8 +31,8 @@ roles:
 
 
 def programme(*levels):
-    """The starter's laboratories, with these levels."""
-    return ILC[: ILC.index("      levels:")] + f"      levels: [{', '.join(levels)}]\n"
+    """The starter's laboratories, with these levels and without its connection test."""
+    return PROGRAMME[: PROGRAMME.index("      levels:")] + f"      levels: [{', '.join(levels)}]\n"
 
 
 def one_test(procedure, parameters=""):

@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from analysis.errors import DataError
-from analysis.ilc.comparison import Comparison, compare
+from analysis.ilc.comparison import Comparison, compare, far_below_zero
 from analysis.ilc.results import Reported
 from analysis.ilc.scheme import Scheme
 from instruments.errors import InputError, unknown
@@ -62,7 +62,9 @@ def evaluate_ilc(
     report = partial(comparison_report, comparison, remarks, simulated)
     if participant:
         name = logged.names[participant] if logged else ""
-        report = partial(participant_sheet, comparison, participant, name, simulated, doubts)
+        own = logged.programme.doubts(logged.record, participant) if logged else []
+        own += tables.consensus_remarks(comparison)
+        report = partial(participant_sheet, comparison, participant, name, simulated, own)
     summary = [tables.standing(comparison), tables.shares(comparison)]
     document = _document(comparison) | {"simulated": simulated, "remarks": remarks}
     return Outcome(
@@ -90,6 +92,9 @@ def _merged(
             raise result.row.error(f"the programme has no run {result.run} of {result.gas}")
     given = {(result.lab, result.level) for result in handed_in}
     on_bench = programme.results(logged.record)
+    if wild := far_below_zero(on_bench, replace(programme.scheme, reference_lab=reference)):
+        remarks.append(f"Logged far below zero, and left out: {tables.listed(sorted(wild))}.")
+        on_bench = [result for result in on_bench if result.level not in wild]
     for lab in logged.names:
         if count := sum(r.lab == lab and (lab, r.level) in given for r in on_bench):
             remarks.append(f"{lab} handed in {count} results in place of those that were logged.")
@@ -106,6 +111,7 @@ def _remarks(comparison: Comparison) -> Iterator[str]:
     levels = comparison.levels
     if doubted := [level.key for level in levels if level.assigned_is_confirmed is False]:
         yield f"The group does not confirm the assigned value of {tables.listed(doubted)}."
+    yield from tables.consensus_remarks(comparison)
     few = [level.key for level in levels if level.p < 3]
     if few and comparison.scheme.reference_lab is None:
         yield f"Fewer than three laboratories make no real consensus: {tables.listed(few)}."

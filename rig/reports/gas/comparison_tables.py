@@ -31,12 +31,30 @@ def listed(levels: Iterable[LevelKey]) -> str:
     return "; ".join(f"{gas} run {', '.join(names)}" for gas, names in runs.items())
 
 
+def consensus_remarks(comparison: Comparison) -> list[str]:
+    """Where the results were too few or too far apart for the scheme's own estimator."""
+    levels = [v for v in comparison.levels if v.key not in comparison.scheme.unscored]
+    remarks = []
+    if medians := [v.key for v in levels if v.is_median and not v.lacks_consensus]:
+        remarks.append(
+            f"The median is assigned, because u(X) of the consensus exceeds σ_p: {listed(medians)}."
+        )
+    if lacking := [v.key for v in levels if v.lacks_consensus]:
+        remarks.append(
+            "Not scored, because the results are too few or too far apart for a consensus with "
+            f"u(X) within σ_p: {listed(lacking)}. Name a reference laboratory."
+        )
+    return remarks
+
+
 def rules(comparison: Comparison) -> Table:
     scheme = comparison.scheme
     robust = scheme.estimator
     if scheme.iterations is not None and robust == "algorithm-a":
         robust += f", at most {scheme.iterations} iterations"
     assigned = "the robust consensus, with u = 1.25·s*/√p"
+    if any(level.is_median for level in comparison.levels):
+        assigned += "; where that u exceeds σ_p, the median, with MADe for s*"
     if scheme.reference_lab is not None:
         along = f"{100 * scheme.homogeneity:g} %"
         assigned = f"laboratory {scheme.reference_lab}, with u widened by {along} for homogeneity"
@@ -152,7 +170,7 @@ def precision(comparison: Comparison) -> Table:
             ),
         )
         for v in comparison.levels
-        if v.scored
+        if v.scored or v.lacks_consensus
     ]
     header = ("Gas", "Run", "Unit", "p", "Mean", "s_r", "s_R", "r", "R", "R from σ_p")
     return Table("Repeatability and reproducibility (ISO 5725-2)", header, rows)

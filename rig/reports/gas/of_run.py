@@ -10,6 +10,7 @@ from procedures.gas.curves import CLAUSE
 from procedures.gas.programme import GasProgramme
 from rig.reports.gas import certificate, mixtures
 from rig.reports.gas.comparison import comparison_sections
+from rig.reports.gas.comparison_tables import consensus_remarks
 from rig.reports.model import Section, Table, Text
 from rig.reports.wording import when
 from rig.running.stored import StoredRun
@@ -27,7 +28,8 @@ def sections(stored: StoredRun) -> list[Section]:
         if isinstance(procedure, GasProgramme):
             record = stored.record(test)
             if (comparison := procedure.comparison(record)).levels:
-                found += comparison_sections(comparison, procedure.doubts(record))
+                remarks = [*procedure.doubts(record), *consensus_remarks(comparison)]
+                found += comparison_sections(comparison, remarks)
     checks = (result.check for result in stored.results)
     return found + [_certificate(c) for c in checks if c.clause == CLAUSE and "curve" in c.details]
 

@@ -32,7 +32,7 @@ def test_the_starter_has_the_runs_and_the_length_of_the_published_programme(tabl
     published = {(row["gas"], int(row["run"])) for row in csv.DictReader(text.splitlines())}
     found = [s for check in table_3.checks("A", "z′") for s in check.details["scores"]]
     assert {(s["gas"], s["run"]) for s in found} == published
-    planned = table_3.stored.job.sequence.tests[0].procedure.get_estimates()
+    planned = table_3.stored.job.sequence.tests[1].procedure.get_estimates()
     assert planned == 48 * HOUR <= table_3.run.elapsed
     assert table_3.check("calibrator", "means").verdict == "pass"
     planted = [0, 135, 70, 35, 15, 65, 25, 490, 380, 300, 200]

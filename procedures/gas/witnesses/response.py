@@ -1,0 +1,62 @@
+"""Whether an instrument that is being calibrated responded to its standards."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+from analysis.calibration.curve import Standard
+from analysis.calibration.plausibility import gain, implausible_response
+from procedures.evidence.premise import Finding, contradicted, measured, unchecked
+from procedures.evidence.sensors import told
+from procedures.gas.witnesses.dose import DIRTY_ZERO_AIR
+from procedures.record import Record
+
+#: How far one response may be from its standard. Their slope as a whole has a narrower limit.
+_MOST_ERROR = 0.35
+
+
+@dataclass(frozen=True)
+class Response:
+    """Values are in the channel's unit."""
+
+    role: str
+    channel: str
+    #: By the step from which each is repeated. None is one that is not measured yet.
+    standards: Callable[[Record], Mapping[str, Standard | None]]
+    #: What it may show at zero when it is adjusted, and when it is not.
+    floor: float
+    most_offset: float
+    #: What a technician is told to look at.
+    advice: str
+    #: Whether a standard of zero is meant. A flow of zero is a meter that gets none.
+    has_zero_air: bool = True
+
+    def followed(self, record: Record) -> Finding:
+        due = self.standards(record)
+        found = {start: one for start, one in due.items() if one}
+        zero = next((one.y for one in found.values() if self.has_zero_air and not one.x), None)
+        is_known = zero is not None and abs(zero) <= self.most_offset
+        offset, slack = (zero or 0.0, self.floor) if is_known else (0.0, self.most_offset)
+        for start, one in found.items():
+            is_zero_air = self.has_zero_air and not one.x
+            if not is_zero_air and abs(one.y - offset - one.x) > _MOST_ERROR * abs(one.x) + slack:
+                shown, x = told(one.y, self.channel), told(one.x, self.channel)
+                text = f"{self.role} showed {shown} for a standard of {x}. {self.advice}"
+                return contradicted(text, start)
+        if len(found) < len(due):
+            return unchecked("not all standards were measured")
+        if objection := implausible_response(list(found.values())):
+            return contradicted(f"for {self.role}, {objection}. {self.advice}")
+        return measured(f"its response was {gain(list(found.values())):.3f} times the standards")
+
+    def zero_air(self, record: Record) -> Finding:
+        zeros = ((start, s) for start, s in self.standards(record).items() if s and not s.x)
+        if not (found := next(zeros, None)):
+            return unchecked("no level of zero air was measured")
+        start, zero = found
+        read = f"{self.role} showed {told(zero.y, self.channel)} on it"
+        if abs(zero.y) > self.most_offset:
+            read = f"{self.role} showed {told(zero.y, self.channel)} on zero air"
+            return contradicted(f"{read}. {DIRTY_ZERO_AIR}. If not, adjust its zero first", start)
+        if abs(zero.y) > self.floor:
+            return unchecked(f"{read}, which may be its own zero or a trace in the air")
+        return measured(read)
