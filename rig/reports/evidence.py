@@ -82,28 +82,33 @@ def tally(checks: Iterable[Check]) -> str:
     return f"Evidence: {', '.join(told) or 'nothing contradicted, nothing unchecked'}."
 
 
-def statement(checks: Sequence[Labelled], heading: str = "Results") -> list[Block]:
-    """For a first page: what was contradicted and why, and in brief what was not checked."""
-    plain = [check for _, check in checks]
-    if not any(check.evidence for check in plain):
-        cause = "so nothing shows that the bench was set up as the tests assume"
-        return [Text(f"{NONE_RECORDED}, {cause}.")] if checks else []
+def contradictions(checks: Sequence[Labelled], heading: str = "Results") -> list[Block]:
+    """For a summary: one table, or none."""
     table = evidence_table(checks, [State.CONTRADICTED], "Evidence that was contradicted", heading)
     if len(table.rows) > _MOST_NAMED:
         caption = f"{table.caption}: the first {_MOST_NAMED} of {len(table.rows)} findings"
         table = replace(table, caption=caption, rows=table.rows[:_MOST_NAMED])
+    return [table] if table.rows else []
+
+
+def statement(checks: Sequence[Labelled]) -> list[Block]:
+    """For a first page: in brief what was not checked. Nothing if there are no results."""
+    plain = [check for _, check in checks]
+    if not any(check.evidence for check in plain):
+        cause = "so nothing shows that the bench was set up as the tests assume"
+        return [Text(f"{NONE_RECORDED}, {cause}.")] if checks else []
     sentences = [_not_checked(_in_state(plain, State.UNCHECKED))]
     with_some = {label for label, check in checks if check.evidence}
     if bare := [label for label, _ in checks if label not in with_some]:
         noun = "result " if len(bare) == 1 else "results "
         sentences.append(f"{NONE_RECORDED} for {noun * isinstance(bare[0], int)}{_listed(bare)}.")
-    return [*([table] if table.rows else []), Text(" ".join(sentences))]
+    return [Text(" ".join(sentences))]
 
 
 def _not_checked(whats: Sequence[str]) -> str:
     if not whats:
         return "Nothing that the results rest on was left unchecked."
-    named = [f"that {what}" for what in whats[:_MOST_NAMED]]
+    named = list(whats[:_MOST_NAMED])
     if len(whats) > _MOST_NAMED:
         named.append(f"and {len(whats) - _MOST_NAMED} more")
     return f"Not checked, and so taken on trust: {'; '.join(named)}. Each test's section says why."

@@ -66,8 +66,9 @@ def _summary(stored: StoredRun) -> list[Block]:
     return [
         *provenance.integrity(stored),
         Table("", (), rows),
-        verdicts,
         *evidence.statement(evidence.numbered(stored.results)),
+        verdicts,
+        *evidence.contradictions(evidence.numbered(stored.results)),
         *rule,
         *provenance.deviations([stored]),
     ]

@@ -86,13 +86,19 @@ def united(procedures: Iterable[BenchProcedure]) -> list[BenchProcedure]:
 
 
 def _union(first: BenchProcedure, second: BenchProcedure) -> BenchProcedure | None:
-    """None if they differ in anything else, or if the bench could not carry the union out."""
+    """None if they differ in anything else, or if the bench could not carry the union out.
+
+    A role that only one of them uses is that one's, since the other has a mere default for it.
+    """
     if type(first) is not type(second):
         return None
     values: dict[str, Any] = {}
+    used = [{need.parameter for need in procedure.needs()} for procedure in (first, second)]
     for name, parameter in parameters_of(type(first)).items():
         ours, theirs = getattr(first, name), getattr(second, name)
-        if isinstance(parameter, Several):
+        if name in used[0] ^ used[1]:
+            values[name] = ours if name in used[0] else theirs
+        elif isinstance(parameter, Several):
             values[name] = tuple(dict.fromkeys((*(ours or ()), *(theirs or ())))) or None
         elif ours == theirs:
             values[name] = ours

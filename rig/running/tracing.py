@@ -66,9 +66,9 @@ class _Trial:
     def __init__(self, stored: StoredRun, test: int, position: int) -> None:
         self._test, self._position = stored.job.sequence.tests[test - 1], position
         self._stored = stored
-        self._read = self._record().samples
         self.looked_at: dict[Series, None] = {}
         self.series: dict[Series, Samples] = {}
+        self._read = self._record().samples
         self.check = self.judged(())
 
     def judged(self, nudged: Sequence[Series]) -> Check:
@@ -103,8 +103,9 @@ class _Trial:
         return found + [key for group in groups for key in group], not groups
 
     def rows(self, steps: Sequence[int], role: str, channel: str) -> Sequence[Row]:
-        attempts = self._stored.progress.attempts
-        self.looked_at |= dict.fromkeys((attempts[n - 1].name, role, channel) for n in steps)
+        attempts = (self._stored.progress.attempts[number - 1] for number in steps)
+        own = (attempt for attempt in attempts if attempt.test == self._test.number)
+        self.looked_at |= dict.fromkeys((attempt.name, role, channel) for attempt in own)
         return self._stored.rows(steps, role, channel)
 
     def _record(self) -> Record:

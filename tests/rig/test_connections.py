@@ -3,7 +3,7 @@
 import pytest
 
 from rig.running.connections import Connections
-from tests.support.benches import bench, sequence
+from tests.support.benches import ROLES, bench, sequence
 from tests.support.rehearsal import job_of
 from tests.support.reports import Page
 from tests.support.witnessed import CAUSE
@@ -38,6 +38,14 @@ def test_those_that_differ_only_in_their_lists_are_united_and_no_digit_is_lost()
         "  valves: valve ams1.zero_air",
         "These tests have no connection test: Bare.",
     ]
+
+
+def test_roles_with_other_names_than_the_usual_still_share_one_connection_test():
+    meters = {name: ROLES["flow_reference"].replace("meter.", f"{name}.") for name in ("m1", "m2")}
+    roles = bench(source=ROLES["mains"].replace("mains.", "source."), **meters)
+    tests = sequence("zero_level", "flow_accuracy flow_meters: [m1, m2]", "voltage mains: source")
+    (test,) = Connections.of(job_of(roles, tests)).job.sequence.tests
+    assert (test.procedure.flow_meters, test.procedure.mains) == (("m1", "m2"), "source")
 
 
 def test_it_is_a_logged_run_that_counts_for_no_row_of_the_type_test(airrig, tmp_path):

@@ -71,7 +71,7 @@ def test_a_report_opens_with_what_was_not_checked(airrig, tmp_path, command):
         airrig(f"{command} 1 --out r.{suffix}")
     page, book = Page(tmp_path / "r.html"), sheets(tmp_path / "r.xlsx")
     for text in (pdf_pages(tmp_path / "r.pdf")[0], page.text, str(book["Summary"])):
-        assert CAUSE in text and f"Not checked, and so taken on trust: that {DRY}." in text
+        assert CAUSE in text and f"Not checked, and so taken on trust: {DRY}." in text
     assert "b" not in page.tags and "i" not in page.tags
     assert {row["state"] for row in records(book["evidence"])} == {
         *("contradicted", "unchecked", "measured")

@@ -46,7 +46,7 @@ _STARTERS = starters() | {
     name: text.encode()
     for name, text in {
         "bench.yaml": SLOW_BENCH,
-        "en16450-lab.yaml": _BRIEF,
+        "en16450-lab.yaml": sequence("warm_up warm_up: 30 min", "negative_signals"),
         "en13205.yaml": "tests: [en13205.stability]",
         "ilc.yaml": programme("{zero: [O3]}", "{O3: 65 nmol/mol}").replace("# C: {", "C: {"),
     }.items()
