@@ -9,7 +9,7 @@ from sqlalchemy import select
 
 from analysis.calibration.curve import Curve
 from analysis.calibration.plausibility import implausible_curve
-from analysis.verdicts import Verdict
+from analysis.verdicts import EVIDENCE, Verdict
 from instruments.quantities.gas import RAW
 from instruments.readings import Reading
 from procedures.engine.logbook import Kind
@@ -139,6 +139,7 @@ def _choose(database: Database, run: Run, job: Job, station: Station) -> None:
     }
     for (role, channel), found in latest.items():
         details, obstacle = dict(found.details), ""
+        details.pop(EVIDENCE, None)  # it is of the calibration's own run
         if job.bench.roles[role].is_manual:
             obstacle = "its values are typed in"
         elif details["driver"] != job.bench.roles[role].options.driver:
