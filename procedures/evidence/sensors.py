@@ -94,6 +94,8 @@ def _agreed(
             continue
         sparser = min(own, other, key=len)
         if not isinstance(record.steps[name], Measure):  # on the way there, one may lag
+            if not record.progress.live(record.test, name)[-1].end:
+                continue
             sparser = sparser.only([-1])
         a, b = own.at(sparser.seconds), other.at(sparser.seconds)
         if len(apart := np.flatnonzero(np.abs(a - b) > tolerance)):
