@@ -168,8 +168,8 @@ def test_every_starter_comes_through_the_editor_unchanged(tmp_path):
         assert {"en16450-lab", "ilc", "en13205"} <= saved.keys()
         for key, shown in saved.items():
             assert Draft(**shown).source().data == client.desk.library.source(key).data
-        saved["ilc"]["tests"][0]["parameters"]["levels"] = "- {pause: 1 h}\n- {NO: 20 ppb}"
-        typed = Draft(**saved["ilc"]).source().data["tests"][0]["parameters"]["levels"]
+        saved["ilc"]["tests"][1]["parameters"]["levels"] = "- {pause: 1 h}\n- {NO: 20 ppb}"
+        typed = Draft(**saved["ilc"]).source().data["tests"][1]["parameters"]["levels"]
         assert typed == [{"pause": "1 h"}, {"NO": "20 ppb"}]
 
 
