@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,10 @@ _LEAST_READINGS = 6
 _SLOWEST = 2.0
 #: In standard errors. It is low because a false alarm only costs a longer wait.
 _STANDS_OUT = 2.5
+#: A fit is as good as the best if its χ² is no more than this above it.
+_AS_GOOD = 2.0
+#: In seconds: that of a filter or an inlet that takes up water.
+_HIDDEN_TIME_CONSTANT = 7200.0
 
 
 def is_steady(values: Sequence[float], drift: float, relative_drift: float = 0.0) -> bool:
@@ -40,52 +45,71 @@ class Approach:
     change: float
     time_constant: float
 
-    def to_come(self, second: float) -> float:
-        return abs(self.change) * math.exp(-(second - self.start) / self.time_constant)
+    def left_at(self, seconds: Floats | float) -> Floats:
+        return self.change * np.exp(-np.subtract(seconds, self.start) / self.time_constant)
 
     def within(self, tolerance: float) -> float:
         """The instant from which less than `tolerance` is still to come."""
         return self.start + self.time_constant * math.log(max(1, abs(self.change) / tolerance))
 
 
-def approaches(seconds: Floats, values: Floats) -> list[Approach]:
-    """The trends that stand out of the noise, in all readings and in their later half.
+class ToCome(NamedTuple):
+    """By the curve that fits best, and by the least favourable that fits."""
 
-    The later half shows a slow tail that a fast, large change would hide.
+    likely: float
+    at_most: float
+
+
+def change_to_come(seconds: Floats, values: Floats, at: float) -> ToCome:
+    """How far the reading will still move after the instant `at`, by a trend that it shows.
+
+    A fast, large change hides a slow tail. So what the best curve leaves unexplained in the later
+    half is fitted too.
     """
-    parts = (slice(None), slice(len(values) // 2, None))
-    return [found for part in parts if (found := _approach(seconds[part], values[part]))]
+    whole, half = _approaches(seconds, values), len(values) // 2
+    rest = values - whole[0].left_at(seconds) if whole else values
+    fits = filter(None, (whole, _approaches(seconds[half:], rest[half:])))
+    changes = [[abs(float(each.left_at(max(at, each.start)))) for each in fit] for fit in fits]
+    return ToCome(sum(each[0] for each in changes), sum(map(max, changes)))
 
 
-def change_to_come(seconds: Floats, values: Floats, at: float) -> float:
-    """How far the reading will still move after the instant `at`, as far as its trend shows."""
-    found = approaches(seconds, values)
-    return max((each.to_come(max(at, each.start)) for each in found), default=0.0)
+def hidden_change(seconds: Floats, values: Floats) -> float:
+    """The most that a slow approach could still bring, though the noise hides its trend."""
+    if len(values) < _LEAST_READINGS or not np.ptp(seconds):
+        return 0.0
+    t = seconds - seconds.mean()
+    slope, u = float(t @ values / (t @ t)), scatter(values) / math.sqrt(t @ t)
+    return (abs(slope) + 2 * u) * _HIDDEN_TIME_CONSTANT
 
 
 def equilibration_time(seconds: Floats, values: Floats, tolerance: float) -> float:
-    """From `seconds` = 0 until less than `tolerance` was still to come."""
-    whole = _approach(seconds, values)
-    return whole.within(tolerance) if whole and abs(whole.change) > tolerance else 0.0
+    """From `seconds` = 0 until less than `tolerance` was still to come, by the best fit."""
+    best = next(iter(_approaches(seconds, values)), None)
+    return best.within(tolerance) if best and abs(best.change) > tolerance else 0.0
 
 
-def _approach(seconds: Floats, values: Floats) -> Approach | None:
-    """The least-squares fit of y = a + b·exp(−t/τ), which is linear once τ is chosen."""
+def _approaches(seconds: Floats, values: Floats) -> list[Approach]:
+    """The fits of y = a + b·exp(−t/τ) that the readings allow, the best first.
+
+    None if no trend stands out of the noise. The fit is linear once τ is chosen.
+    """
     count = len(values)
     if count < _LEAST_READINGS or not np.ptp(values) or not np.ptp(seconds):
-        return None
+        return []
     t, y = seconds - seconds[0], values - values.mean()
-    taus = np.geomspace(t[-1] / count / 2, _SLOWEST * t[-1], 40)
+    taus = np.geomspace(t[-1] / count / 2, _SLOWEST * t[-1], 60)
     shapes = np.exp(-t / taus[:, None])
     shapes -= shapes.mean(axis=1, keepdims=True)
     norms = (shapes**2).sum(axis=1)
     changes = shapes @ y / norms
-    best = int(np.argmax(changes**2 * norms))
+    explained = changes**2 * norms
+    best, *_ = ranked = np.argsort(-explained)
     residuals = y - changes[best] * shapes[best]
-    if squares := float(residuals @ residuals):
-        # A running mean makes neighbours alike, so that they count for less.
-        rho = min(max(float(residuals[1:] @ residuals[:-1]) / squares, 0.0), 0.8)
-        variance = squares / (count - 3) * (1 + rho) / (1 - rho)
-        if changes[best] ** 2 * norms[best] < _STANDS_OUT**2 * variance:
-            return None
-    return Approach(float(seconds[0]), float(changes[best]), float(taus[best]))
+    squares = float(residuals @ residuals)
+    # A running mean makes neighbours alike, so that they count for less.
+    rho = min(max(float(residuals[1:] @ residuals[:-1]) / (squares or 1.0), 0.0), 0.8)
+    variance = squares / (count - 3) * (1 + rho) / (1 - rho)
+    if explained[best] < _STANDS_OUT**2 * variance:
+        return []
+    allowed = (n for n in ranked if explained[n] >= explained[best] - _AS_GOOD * variance)
+    return [Approach(float(seconds[0]), float(changes[n]), float(taus[n])) for n in allowed]

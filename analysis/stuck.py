@@ -5,9 +5,11 @@ channel is held against its own past. It is stuck if it scattered by more than i
 then stood still for many times as long as it usually does.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from analysis.samples import Floats
 
@@ -44,7 +46,8 @@ def standstills(seconds: Floats, values: Floats) -> list[Standstill]:
             continue
         usual = float(np.median(np.diff(seconds[past])))
         lasted = seconds[last] - seconds[first]
-        if lasted >= _REPEATS * usual and _scatters(values[past], float(values[first])):
+        counts = np.diff(past, append=first)
+        if lasted >= _REPEATS * usual and _scatters(values[past], counts, float(values[first])):
             found.append(Standstill(first, last, float(values[first])))
     return found
 
@@ -54,19 +57,21 @@ def floor_of(values: Floats, whole: Floats) -> float | None:
     if not len(values) or 2 * np.count_nonzero(values == whole.min()) <= max(len(values), 5):
         return None
     floor, others = float(whole.min()), whole[whole > whole.min()]
-    others = others[np.diff(others, prepend=np.nan) != 0]
-    return floor if len(others) >= _LEAST_PAST and _scatters(others, floor) else None
+    firsts = np.flatnonzero(np.diff(others, prepend=np.nan) != 0)
+    counts = np.diff(firsts, append=len(others))
+    is_floor = len(firsts) >= _LEAST_PAST and _scatters(others[firsts], counts, floor)
+    return floor if is_floor else None
 
 
-def _scatters(past: Floats, value: float) -> bool:
-    """Whether these successive values show noise that would be seen at `value` too."""
+def _scatters(past: Floats, counts: NDArray[np.intp], value: float) -> bool:
+    """Whether successive values, each read `counts` times, show noise that `value` would too."""
     steps = np.diff(past)
-    digit = float(np.diff(np.unique(past)).min())
-    if abs(value) > np.abs(past).max():
-        digit = max(digit, _COARSEST * abs(value))
-    # Noise turns back at two changes in three. A trend or a slow swing seldom does.
-    turns = steps[1:] * steps[:-1] < 0
-    if turns.mean() < 0.4:
-        return False
-    swings = np.minimum(np.abs(steps[1:]), np.abs(steps[:-1]))[turns]
-    return bool(np.median(swings) >= _DIGITS_OF_SCATTER * digit * (1 - 1e-3))
+    # Smaller values may have been sent with a finer last digit than this one is.
+    is_alike = np.abs(past) >= (10 ** math.floor(math.log10(abs(value))) if value else 0.0)
+    finest, alike = (np.diff(np.unique(x)).min(initial=math.inf) for x in (past, past[is_alike]))
+    digit = np.where(is_alike[1:-1], alike, max(finest, _COARSEST * abs(value)))
+    # Noise turns back at two changes in three, and at once. A change of stimulus stays a while.
+    turns = (steps[1:] * steps[:-1] < 0) & (counts[1:-1] <= 2 * np.median(counts))
+    swings = np.minimum(np.abs(steps[1:]), np.abs(steps[:-1]))
+    is_noise = turns & (swings >= _DIGITS_OF_SCATTER * digit * (1 - 1e-3))
+    return bool(is_noise.sum() >= max(3, 0.3 * len(is_noise)))

@@ -198,7 +198,7 @@ class Record:
             change = attempt.detail.get("to_come", {}).get(check.device, {}).get(check.unit)
             if change and check.margin is not None and change > abs(check.margin):
                 left = amount(float(f"{change:.2g}"), check.unit)
-                reason = f"'{attempt.name}': {left} of change was still to come. Raise settle_limit"
+                reason = f"'{attempt.name}': {left} of change was still to come. Allow more time"
                 return check.overruled(Verdict.INCOMPLETE, reason)
         return check
 

@@ -1,13 +1,14 @@
 """7.4.9: dependence of the reading on water vapour, in zero air, from 40 to 90 % and back."""
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from statistics import fmean
 
 from analysis.en16450 import limits
 from analysis.en16450.influence import humidity_effect, with_setting
 from analysis.repeatability import REPEATABILITY, of_mean
 from analysis.samples import Samples
-from analysis.stability import equilibration_time
+from analysis.stability import equilibration_time, hidden_change
 from analysis.verdicts import Check
 from instruments.capabilities import HumiditySource
 from instruments.errors import LimitError
@@ -17,7 +18,10 @@ from procedures.en16450.connections import connections_for
 from procedures.en16450.evidence.chamber import NUDGE, own_temperatures
 from procedures.en16450.evidence.zero_air import ZeroAir, free_reading
 from procedures.en16450.laboratory import CHECK_MODES, LaboratoryTest
+from procedures.engine.logbook import Unreadable
 from procedures.engine.progress import Fitted
+from procedures.engine.readback import valid_samples
+from procedures.engine.station import Station
 from procedures.evidence.premise import Premise
 from procedures.evidence.sensors import agree
 from procedures.record import Record
@@ -25,11 +29,39 @@ from procedures.steps.asking import Confirm
 from procedures.steps.base import Band, Step
 from procedures.steps.measuring import Measure, Ramp
 from procedures.steps.setting import Arrange, Set
+from procedures.steps.settling import SteadyMeasure
+from procedures.steps.trends import Trends
 
 DRY, HUMID = limits.HUMIDITIES
 _RAMP_STEP = 60.0  # s between set-points, however seldom the source is otherwise polled
 _PLATEAUS = ("40 % before", "90 %", "40 % after")
+#: After the ramp and one reading, a time constant of five hours leaves twice the effect so far.
+_MOST_TO_COME = 2.0
 _NUDGED = "does it stand in the chamber"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plateau(SteadyMeasure):
+    """It goes on while a trend that the noise still hides could carry the effect past its limit."""
+
+    #: The step that holds the reading before the humidity changed.
+    previous: str
+
+    def is_too_early(self, station: Station, trends: Trends) -> bool:
+        progress = station.progress
+        earlier = progress.live(progress.attempts[-1].test, self.previous)
+        for key in self.watch:
+            try:
+                before = valid_samples(station.recorder.log, progress, earlier, key, self.accepts)
+            except Unreadable:
+                return False
+            values = before.values[before.seconds > 0]
+            if len(values) and (trail := station.recorder.trails[key]):
+                effect = abs(fmean(value for _, value in trail) - values.mean())
+                hidden = min(hidden_change(*trends.series(key)), _MOST_TO_COME * effect)
+                if hidden > max(limits.SETTLED, abs(limits.HUMIDITY.value - effect)):
+                    return True
+        return False
 
 
 class HumidityDependence(LaboratoryTest):
@@ -142,7 +174,10 @@ class HumidityDependence(LaboratoryTest):
         bands = self._bands(percent)
         settle = self.settle(f"{name}: equilibrate", bands, "concentration")
         reading = self.reading(name, self.result_time, bands, self.fitted)
-        return [settle, self.once_steady(reading, settle, "ug/m3")]
+        reading = self.once_steady(reading, settle, "ug/m3")
+        if position := _PLATEAUS.index(name):
+            reading = Plateau(**vars(reading), previous=_PLATEAUS[position - 1])
+        return [settle, reading]
 
     def _equilibration(self, record: Record, name: str, monitor: str) -> float | None:
         """In minutes from the end of the ramp, by the course of the readings at that humidity."""

@@ -134,7 +134,7 @@ class LeakTightness(LaboratoryTest):
         ]
 
     def _by_flow_meter(self, monitor: str) -> list[Step]:
-        ambient = self._record(f"{monitor}: ambient pressure", "pressure", 10 * self.interval)
+        ambient = self._record(f"{monitor}: ambient pressure", "pressure", 2 * self.interval)
         return [
             *[replace(ambient, is_evidence=True)] * (not self.bench.roles[self.meter].is_manual),
             Arrange(f"{monitor}: seal", {f"{monitor}.sealed_inlet": self.meter}),

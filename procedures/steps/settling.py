@@ -2,9 +2,11 @@
 
 import math
 from bisect import bisect
+from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, replace
 
 from analysis.stability import is_steady
+from instruments.config.bench_file import BenchFile
 from instruments.config.units import duration
 from procedures.engine.acquisition import EPSILON
 from procedures.engine.progress import Outcome
@@ -15,6 +17,8 @@ from procedures.steps.base import Band, Ended, Outlook, Step
 from procedures.steps.measuring import Measure
 from procedures.steps.trends import Steady as Steady
 from procedures.steps.trends import Trends
+
+_READINGS_IN_A_WINDOW = 10
 
 
 @dataclass(frozen=True)
@@ -44,6 +48,11 @@ class Settle(Step):
         manual = [band for band in self.bands if outlook.bench.roles[band.role].is_manual]
         return " ".join(reading_request(*band.key) for band in manual)
 
+    def intervals(self, bench: BenchFile) -> Mapping[str, float]:
+        """A trend needs several readings in a window, however seldom a device is polled."""
+        most, roles = self.window / _READINGS_IN_A_WINDOW, {s.role for s in self.steady}
+        return {role: most for role in roles if bench.roles[role].poll > most}
+
     def after_gap(self, seconds: float) -> Step:
         """What drifted for a while needs as long to come back, and never more than in full."""
         minimum = min(self.minimum, max(seconds, self.window))
@@ -61,7 +70,7 @@ class Settle(Step):
         window = min(self.window, self.minimum)
         inside_since: dict[Band, float] = {}
         next_look = origin + self.approach if manual else math.inf
-        problem, unsteady = "no reading came in", []
+        problem, moving = "no reading came in", list[str]()
         steady_after: dict[str, float] = {}
         deadline = origin + self.minimum + self.limit + self.approach
         cycles = station.cycles(deadline)
@@ -90,12 +99,10 @@ class Settle(Step):
                 ),
                 "",
             )
-            to_come = trends.to_come(now)
-            unsteady = [
-                s.role
-                for s in self.steady
-                if s.role in to_come or not _steady(recent[s.key], s.drift, s.relative_drift)
+            moving = [
+                s.role for s in self.steady if not _steady(recent[s.key], s.drift, s.relative_drift)
             ]
+            unsteady = [*moving, *trends.to_come(now, is_cautious=True)]
             steady_after = {
                 s.role: steady_after.get(s.role, now - window - origin)
                 for s in self.steady
@@ -106,7 +113,10 @@ class Settle(Step):
         within = f"within {duration(station.now() - origin)}"
         if problem:
             return Ended(Outcome.TIMED_OUT, f"the bench did not settle {within}: {problem}")
-        detail = {"roles": unsteady, "each": steady_after, "to_come": trends.to_come(deadline)}
+        to_come = trends.to_come(deadline)
+        if not (unsteady := list(dict.fromkeys([*moving, *to_come]))):
+            return Ended(detail={"each": steady_after})
+        detail = {"roles": unsteady, "each": steady_after, "to_come": to_come}
         return Ended(Outcome.UNSTEADY, f"its reading did not settle {within}", detail)
 
     def _follow_bands(
@@ -147,17 +157,24 @@ class SteadyMeasure(Measure):
         while True:
             for _ in self.record(station, origin):
                 pass
-            to_come = trends.to_come(origin + self.duration / 2)
-            if not to_come or origin >= give_up:
+            middle = origin + self.duration / 2
+            if origin >= give_up or not (
+                trends.to_come(middle, is_cautious=True) or self.is_too_early(station, trends)
+            ):
                 break
             trends.keep_trails()
             origin += self.duration
+        to_come = trends.to_come(middle)
         ended = self.conclude_from(station, origin)
         ended = replace(ended, detail={**ended.detail, "origin": origin})
         if not to_come:
             return ended
         detail = {**ended.detail, "roles": list(to_come), "to_come": to_come}
         return Ended(Outcome.UNSTEADY, "its reading was still moving", detail, ended.again)
+
+    def is_too_early(self, station: Station, trends: Trends) -> bool:
+        """Whether to go on although no trend has shown yet."""
+        return False
 
 
 def _since(trail: Trail, instant: float) -> Trail:

@@ -56,23 +56,28 @@ class Trends:
         for key, trail in self._earlier.items():
             trail.extend(self._station.recorder.trails[key])
 
-    def to_come(self, at: float) -> dict[str, dict[str, float]]:
-        """Of each role with more than its drift to go after `at`: how much, by `unit`."""
+    def to_come(self, at: float, is_cautious: bool = False) -> dict[str, dict[str, float]]:
+        """Of each role with more than its drift to go after `at`: how much, by `unit`.
+
+        Waiting is cheap and so `is_cautious`. What goes on record is the likely figure.
+        """
         left: dict[str, dict[str, float]] = {}
         for each in self._steady:
-            seconds, values = self._series(each.key)
-            change = change_to_come(seconds, values, at)
+            seconds, values = self.series(each.key)
+            found = change_to_come(seconds, values, at)
+            change = found.at_most if is_cautious else found.likely
             if change and change > max(each.drift, each.relative_drift * abs(values[-1])):
                 share = 100 / max(abs(float(values[-1])), change) if each.unit == "%" else 1.0
                 left.setdefault(each.role, {})[each.unit] = change * share
         return left
 
-    def _series(self, key: Channel) -> tuple[Floats, Floats]:
+    def series(self, key: Channel) -> tuple[Floats, Floats]:
         """Of values that are means, only those that do not overlap."""
         points = [*self._earlier[key], *self._station.recorder.trails[key]]
         seconds, values = np.array(points, dtype=float).reshape(-1, 2).T
         spec = self._station.bench.file.roles[key[0]]
         if points and (averaging := spec.averaging(key[1])):
-            kept = averaging.independent((seconds - seconds[0]).tolist(), spec.poll)
+            interval = float(np.diff(seconds).min(initial=spec.poll)) or spec.poll
+            kept = averaging.independent((seconds - seconds[0]).tolist(), interval)
             return seconds[kept], values[kept]
         return seconds, values

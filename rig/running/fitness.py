@@ -25,7 +25,9 @@ class Reliance:
 def refuse_short_steps(bench: BenchFile, sequence: SequenceFile) -> None:
     """Raise InputError if a step would end before a slow monitor has given a value of its own."""
     for test in sequence.tests:
-        measures = (step for step in test.procedure.steps() if isinstance(step, Measure))
+        measures = (
+            s for s in test.procedure.steps() if isinstance(s, Measure) and not s.is_evidence
+        )
         for step, (role, channel) in ((each, key) for each in measures for key in each.watch):
             averaging = step.averaging(bench, role, channel)
             if averaging and not averaging.expected(step.duration, step.interval(bench, role)):

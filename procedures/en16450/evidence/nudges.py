@@ -59,11 +59,12 @@ class Turn:
             return measured(f"it {both}")
         is_slow = not record.attempt(probe_name(self.name, LONGER))
         is_stuck = is_constant(record.whole(self.monitor, "concentration")[0].values, least=12)
-        if stray := self.stray(record):
+        is_absent = self.fitting == "span" or is_none(before.less(after), after.value)
+        if stray := is_absent and self.stray(record):
             mend = f", while {stray} responded. Their hoses or data cables are probably swapped"
         elif is_stuck:
             mend = ", and never moved. Its reading is probably stuck"
-        elif self.fitting == "span" or is_none(before.less(after), after.value):
+        elif is_absent or after.less(before).exceeds(before.value + _SPAN):
             mend = ". Check the hose, its valve and the valve's supply"
         else:
             return unchecked(f"the step was too small to show it: it {both}", is_slow)
@@ -106,8 +107,9 @@ def own_turns(turns: Sequence[Turn], record: Record) -> Finding:
     for turn, _ in found:
         for other in turn.monitors[: turn.monitors.index(turn.monitor)]:
             theirs = Turn(turn.fitting, other, turn.monitors, turn.window)
-            if theirs.stray(record) == turn.monitor:
-                return theirs.find(record)
+            finding = theirs.find(record)
+            if finding.state is State.CONTRADICTED and theirs.stray(record) == turn.monitor:
+                return finding
     return unchecked("no stimulus showed it")
 
 

@@ -125,11 +125,11 @@ def own_flow_fell(monitor: str, others: Sequence[str], nominal: float, step: str
 
 def leak_seen(monitor: str, meter: str, nominal: float, step: str) -> Premise:
     """A tight line and a dead meter both show no flow. The monitor's own flow may tell which."""
-    witness = partial(_saw_leak, monitor, meter, nominal * limits.LEAK_RATE.value / 100, step)
+    witness = partial(_saw_leak, monitor, meter, nominal, step)
     return Premise(f"{meter} could see a leak of {monitor}", witness, monitor, after=(step,))
 
 
-def _saw_leak(monitor: str, meter: str, limit: float, step: str, record: Record) -> Finding:
+def _saw_leak(monitor: str, meter: str, nominal: float, step: str, record: Record) -> Finding:
     flows, own = (
         record.readings(step, meter, "volumetric_flow").values,
         _own_flow(record, step, monitor),
@@ -139,7 +139,12 @@ def _saw_leak(monitor: str, meter: str, limit: float, step: str, record: Record)
     if not is_constant(flows[len(flows) // 2 :]):
         return measured("its reading kept changing")
     shown = told(flows[-1], "volumetric_flow")
-    if len(own) and own[-1] > max(limit, 2 * flows[-1]) and flows[-1] <= limit:
+    limit = nominal * limits.LEAK_RATE.value / 100
+    if (
+        len(own)
+        and flows[-1] <= limit
+        and max(limit, 2 * flows[-1]) < own[-1] < _NOT_DRAWING * nominal
+    ):
         return contradicted(
             f"{meter} stood at {shown} while {monitor} showed a flow of "
             f"{told(own[-1], 'sample_flow')} into its sealed line. The meter is probably stuck",

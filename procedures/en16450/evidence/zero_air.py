@@ -48,7 +48,8 @@ def is_clear(step: Level, room: float) -> bool:
 
 def is_none(step: Level, room: float) -> bool:
     """Whether a step as large as `room` would have been seen, and was not."""
-    is_small = not step.exceeds(_NONE * max(_CLEAR, _CLEAR_SHARE * room), sigmas=2.5)
+    size = step._replace(value=abs(step.value))  # a fall shows only that the reading was moving
+    is_small = not size.exceeds(_NONE * max(_CLEAR, _CLEAR_SHARE * room), sigmas=2.5)
     return is_small and room > max(_HIGH + 2 * step.u, 5 * step.u)
 
 
@@ -120,14 +121,17 @@ class ZeroAir:
             is_still = name == names[-1] and is_constant(seen.values(name))
             is_open = not is_probed and (is_span or _is_high(end) or not room)
             if has_valve and (has_risen or is_still or is_open) and self._can_probe(seen, name):
-                reference = peak.less(base) if has_risen else room if is_span else end
+                reference = room if is_span else end
+                if has_risen:  # by no more than room air could add, which may have doubled
+                    reference = min(peak.less(base), Level(2 * room.value, 0) if room else peak)
                 probed = self._probed(seen, name, end, reference, is_still and bool(room))
                 if not probed:
                     finding = Finding(finding.state, finding.by, since=name, wants_probe=True)
                     continue
                 if probed.state is State.CONTRADICTED:
                     return probed
-                finding, base, is_probed = probed, end, True
+                finding, base = probed, end
+                is_probed = probed.state is State.MEASURED or is_span or not _is_high(end)
             elif finding.wants_probe:
                 finding = Finding(finding.state, finding.by, since=finding.since)
             base = min(base, *levels) if is_alike else base
@@ -148,7 +152,7 @@ class ZeroAir:
         step, both = room.less(zero), f"{shown(room)} in room air and {shown(zero)} on zero air"
         if is_clear(step, room.value):
             return measured(f"it read {both}")
-        if is_none(step, zero.value):
+        if is_none(step, zero.value) or zero.less(room).exceeds(room.value + _HIGH):
             return contradicted(
                 f"{self.monitor} read {both}, so that did not arrive. {_MEND}", name
             )

@@ -65,7 +65,7 @@ def comparison(folder):
 
 
 def test_the_starter_fits_the_starter_bench():
-    assert len(job_of(BENCH, STARTER).sequence.tests) == 6
+    assert len(job_of(BENCH, STARTER).sequence.tests) == 7
 
 
 def test_the_starter_passes_on_sound_monitors(tmp_path):

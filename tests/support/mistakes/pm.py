@@ -163,7 +163,7 @@ PAIRINGS = [
 
 _MONITOR_MAKES = (
     wired("teledyne-t640", "{}"),
-    wired("teledyne-t640", "{}", "running_mean: 10 min"),
+    wired("thermo-teom1405", "{}", "running_mean: 5 min"),
     _PLAIN["ams2"].replace("ams2.", "{}."),
     wired("palas-fidas", "{}", "channels: {sample_temperature: 26}"),
     wired("thermo-teom1405", "{}", "running_mean: 10 min"),
@@ -196,7 +196,7 @@ _TESTS = (
         "10 min",
         "field_comparison site: A, days: 2, flush: 2 h",
     ),
-    ("status_check", "1 min", None),
+    ("status_check duration: 20 min", "1 min", None),
     ("sensor_check", "1 min", None),
     ("flow_check", "30 s", None),
     ("leak_check system_volume: 1.5 l, interval: 5 s", "1 min", None),
