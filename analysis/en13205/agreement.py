@@ -9,7 +9,7 @@ import numpy as np
 import scipy
 from numpy.typing import NDArray
 
-from analysis.en13205.counting import Ratio, Spectrum, triples, unsteadiness
+from analysis.en13205.counting import Aerosol, Ratio, Spectrum, triples, unsteadiness
 from analysis.en13205.plateau import Start
 from analysis.samples import Floats
 
@@ -17,6 +17,8 @@ from analysis.samples import Floats
 _HARMLESS = 0.08
 #: This far none may stray, unless the aerosol is seen to flicker by a seventh of it.
 _GROSS = 0.4
+#: One dropout moves three deviations. Among this many it cannot move their median.
+_OUTVOTING = 12
 #: Standard deviations of counting that chance does not reach.
 _SURE = 4.5
 #: The largest size, in µm, that shows where a curve starts.
@@ -42,6 +44,15 @@ class Count:
     def singles(self) -> list[Ratio]:
         """Of each sample behind the sampler."""
         return [r for triple in triples(self.samples, step=1) if (r := Ratio.bracketed(triple))]
+
+    @cached_property
+    def references(self) -> list[float]:
+        """The particles above 1 µm per cm³, in each sample at the reference."""
+        above = self.D > 1
+        found = (
+            Aerosol.of(self.D[above], s.rate[above]) for s in self.samples if s.number % 2 == 0
+        )
+        return [aerosol.per_cm3 if aerosol else 0.0 for aerosol in found]
 
     @cached_property
     def unsteadiness(self) -> list[float]:
@@ -132,9 +143,8 @@ def stray_limit(counts: Sequence[Count]) -> float:
     if len(deviations) < 3:
         return _GROSS
     sd = 1.4826 * float(np.median(deviations))
-    return min(
-        sd * float(scipy.special.stdtrit(len(deviations) / 3, 1 - 1e-6)), max(_GROSS, 7 * sd)
-    )
+    gross = max(_GROSS, 7 * sd) if len(deviations) >= _OUTVOTING else _GROSS
+    return min(gross, sd * float(scipy.special.stdtrit(len(deviations) / 3, 1 - 1e-6)))
 
 
 def flicker_margin(counts: Sequence[Count]) -> float:

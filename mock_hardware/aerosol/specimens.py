@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from functools import cache
 from statistics import NormalDist, stdev
 from typing import Any
 
@@ -40,6 +41,13 @@ class SpecimenTruth(Truth):
     plateau: float = Field(1.0, gt=0, le=2)
 
 
+@cache
+def _rank(position: int, specimens: int) -> float:
+    """In standard deviations from the average specimen."""
+    ranks = [NormalDist().inv_cdf((n + 0.5) / specimens) for n in range(specimens)]
+    return ranks[position] / stdev(ranks) if specimens > 1 else 0.0
+
+
 def efficiency(
     truth: SpecimenTruth,
     usage: Mapping[str, Any],
@@ -50,8 +58,7 @@ def efficiency(
 ) -> Sizes:
     """At a volumetric `flow`. The specimens lie evenly about the average one."""
     names = list(usage["specimens"])
-    ranks = [NormalDist().inv_cdf((n + 0.5) / len(names)) for n in range(len(names))]
-    z = ranks[names.index(specimen)] / stdev(ranks) if len(names) > 1 else 0.0
+    z = _rank(names.index(specimen), len(names))
     own = math.exp(z * truth.specimen_spread_percent / 100)
     loss = min(1.0, truth.inlet_loss + truth.inlet_loss_per_m_s * wind)
     inlet: Sizes = truth.plateau * (1 - loss * (1 - np.exp(-0.06 * sizes)))

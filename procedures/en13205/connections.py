@@ -19,7 +19,7 @@ from procedures import parameters as p
 from procedures.base import BenchProcedure, Need, ParameterError
 from procedures.en13205.counting import Alternate, Survey, channel_diameters, channels_between
 from procedures.en13205.exposing import set_size
-from procedures.en13205.sampler_flow import SetFlow
+from procedures.en13205.sampler_flow import SetFlow, flow_channels
 from procedures.en13205.weighing import Weigh
 from procedures.en13205.witnesses import aerosol, legs, responses
 from procedures.en13205.witnesses.series import Series
@@ -188,7 +188,7 @@ class Connections(BenchProcedure):
         return steps
 
     def _flow_steps(self) -> list[Step]:
-        watch = [(role, c) for role in self.controllers for c in FlowController.CHANNELS]
+        watch = [key for role in self.controllers for key in flow_channels(self.bench, role)]
         watch += [(self.climate_reference, channel) for channel in ENVIRONMENT]
         steps: list[Step] = []
         for name, flow in self._flows.items():

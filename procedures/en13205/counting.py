@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass
+from functools import partial
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from analysis.samples import Floats
 from instruments.aerosol.capabilities import Sizer, SizeSample
 from instruments.config.bench_file import BenchFile
 from instruments.readings import Reading
+from procedures.en13205.recalling import recalled
 from procedures.engine.recorder import Channel
 from procedures.engine.station import Station
 from procedures.record import Record
@@ -45,6 +47,11 @@ def _channel(diameter: float) -> str:
 
 def spectra(record: Record, step: str, sizer: str, diameters: Floats) -> list[Spectrum]:
     """The samples of a step of which no part is flagged or excluded, in these channels."""
+    read = partial(_read_spectra, record, step, sizer, diameters)
+    return recalled(record, ("spectra", step, sizer, *diameters), [step], read)
+
+
+def _read_spectra(record: Record, step: str, sizer: str, diameters: Floats) -> list[Spectrum]:
     names = ("sample_number", "live_time", *map(_channel, diameters))
     series = (record.samples(step, sizer, name) for name in names)
     by_time = [dict(zip(each.seconds, each.values, strict=True)) for each in series]

@@ -17,6 +17,7 @@ from analysis.en13205.points import Point
 from analysis.en13205.requirements import farthest, required
 from analysis.en13205.summary import headline
 from analysis.errors import DataError
+from analysis.evidence import State
 from analysis.repeatability import scaled
 from analysis.verdicts import Check, Verdict
 from instruments.aerosol.capabilities import Turntable, WindTunnel
@@ -24,6 +25,7 @@ from instruments.capabilities import ClimateSensor, FlowController
 from procedures import parameters as p
 from procedures.base import BenchProcedure, Need, ParameterError
 from procedures.en13205.connections import Connections
+from procedures.en13205.sampler_flow import flow_channels
 from procedures.en13205.system_checks import chamber_checks
 from procedures.en13205.witnesses import unseen
 from procedures.engine.logbook import Readable
@@ -164,6 +166,9 @@ class EfficiencyTest(BenchProcedure):
             "6.3.9 asks for flows 5 to 10 % either side of the nominal one. Set 'flow_excursion'": (
                 CONVENTIONS[self.convention].separates and not is_varied
             ),
+            "6.3.3 asks for a test in calm air. Add 0 m/s to 'wind_speeds'": (
+                min(self.wind_speeds) > rules.CALM
+            ),
             "use outdoors needs a test at 1 m/s or more (6.3.3). Add it to 'wind_speeds'": (
                 self.workplaces == "outdoor" and not rules.MOVING_AIR.is_met_by(fastest)
             ),
@@ -198,7 +203,7 @@ class EfficiencyTest(BenchProcedure):
         return (
             *((self.climate_reference, channel) for channel in rules.ENVIRONMENT),
             (self.wind_tunnel, "wind_speed"),
-            *((role, c) for role in self.controllers for c in FlowController.CHANNELS),
+            *(key for role in self.controllers for key in flow_channels(self.bench, role)),
         )
 
     def set_wind(self, wind: float, name: str = "") -> list[Step]:
@@ -278,7 +283,9 @@ class EfficiencyTest(BenchProcedure):
         except DataError as error:
             verdict = no_performance(self.sampler, settings.limit, str(error))
             witnessed = [record.with_evidence(check) for check in requirements]
-            return Assessment(findings, None, witnessed, [record.with_evidence(verdict)])
+            return Assessment(
+                findings, None, witnessed, [_cause_first(record.with_evidence(verdict))]
+            )
         design = rules.design(evaluation, self.sampler)
         if lacking:  # an unfinished test has not broken the design
             unmet = [check for check in design if check.verdict is Verdict.INVALID]
@@ -290,13 +297,20 @@ class EfficiencyTest(BenchProcedure):
         for condition in evaluation.conditions:
             check = performance(condition, settings.limit, self.sampler, binding)
             check = replace(check, details={**headline(evaluation, condition), **check.details})
-            verdicts.append(record.qualify(check, dispensable))
+            verdicts.append(_cause_first(record.qualify(check, dispensable)))
         witnessed = [record.with_evidence(check) for check in requirements]
         return Assessment(findings, evaluation, witnessed, verdicts)
 
     def judge(self, record: Record) -> list[Check]:
         assessment = self.assess(record)
         return [*assessment.verdicts, *assessment.requirements]
+
+
+def _cause_first(check: Check) -> Check:
+    """What is wrong with the bench matters more than what followed from it."""
+    causes = [item.by for item in check.evidence if item.state is State.CONTRADICTED]
+    parts = "; ".join([*causes, check.reason]).split("; ")
+    return replace(check, reason="; ".join(dict.fromkeys(parts))) if causes else check
 
 
 def _worst(values: Iterable[float | None]) -> float | None:

@@ -3,9 +3,12 @@
 from dataclasses import dataclass
 
 from analysis.gas_law import gas_law_factor
+from instruments.capabilities import FlowController
+from instruments.config.bench_file import BenchFile
 from instruments.config.units import amount
 from instruments.errors import ReplyError
 from instruments.readings import STANDARD_HPA
+from procedures.engine.recorder import Channel
 from procedures.engine.station import Station
 from procedures.record import Record
 from procedures.steps.asking import read_by_hand, reading_request
@@ -18,13 +21,27 @@ def _to_standard(celsius: float, hpa: float) -> float:
     return float(gas_law_factor(celsius, hpa, 0.0, STANDARD_HPA))
 
 
+def flow_channels(bench: BenchFile, controller: str) -> tuple[Channel, ...]:
+    """A thermal controller gives no volumetric flow, only the standard one."""
+    spec = bench.roles[controller]
+    is_volumetric = spec.is_manual or "volumetric_flow" in spec.channels
+    names = FlowController.CHANNELS if is_volumetric else ("standard_flow",)
+    return tuple((controller, name) for name in names)
+
+
 def measured_flow(record: Record, step: str, controller: str, climate: str) -> float | None:
     """The mean flow of a step, taken from the controller's own air to the chamber's."""
-    keys = [(controller, "volumetric_flow"), *((r, c) for r in (controller, climate) for c in _AIR)]
-    means = [mean for key in keys if (mean := record.mean(step, *key)) is not None]
-    if len(means) < len(keys):
+    keys = [*flow_channels(record.bench, controller), *((climate, c) for c in _AIR)]
+    means = {key: mean for key in keys if (mean := record.mean(step, *key)) is not None}
+    if len(means) < len(set(keys)):
         return None
-    return means[0] * _to_standard(*means[1:3]) / _to_standard(*means[3:])
+
+    def to_standard(role: str) -> float:
+        return _to_standard(*(means[role, channel] for channel in _AIR))
+
+    if (controller, "volumetric_flow") not in means:
+        return means[controller, "standard_flow"] / to_standard(climate)
+    return means[controller, "volumetric_flow"] * to_standard(controller) / to_standard(climate)
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,6 @@ from functools import partial
 import numpy as np
 
 from analysis.en13205.agreement import Count, stray_limit
-from analysis.en13205.counting import Aerosol, Spectrum
-from analysis.samples import Floats
 from procedures.en13205.witnesses.series import Series
 from procedures.evidence.premise import Finding, Premise, contradicted, measured, unchecked
 from procedures.record import Record
@@ -20,18 +18,8 @@ _DISTINCT = 100
 NO_SAMPLE = unchecked("there is no valid sample to show it")
 
 
-def per_cm3(D: Floats, sample: Spectrum) -> float:
-    """Of the particles above 1 µm."""
-    aerosol = Aerosol.of(D[D > 1], sample.rate[D > 1])
-    return aerosol.per_cm3 if aerosol else 0.0
-
-
-def _references(count: Count) -> list[float]:
-    return [per_cm3(count.D, sample) for sample in count.samples if sample.number % 2 == 0]
-
-
 def has_aerosol(count: Count) -> bool:
-    return min(_references(count), default=_THINNEST) >= _THINNEST
+    return min(count.references, default=_THINNEST) >= _THINNEST
 
 
 def sound(series: Series, record: Record) -> dict[str, Count]:
@@ -53,7 +41,7 @@ def present(series: Series, device: str | None = None) -> Premise:
 def _was_present(series: Series, record: Record) -> Finding:
     levels: list[float] = []
     for name, count in series.counts(record).items():
-        levels += _references(count)
+        levels += count.references
         if not has_aerosol(count):
             return contradicted(
                 f"{series.sizer} found only {min(levels):.2g} particles above 1 µm per cm³ in "
@@ -73,7 +61,7 @@ def from_generator(series: Series, cleared: str, device: str | None = None) -> P
 
 def _followed_generator(series: Series, cleared: Series, record: Record) -> Finding:
     on, off = (
-        [x for count in each.counts(record).values() for x in _references(count)]
+        [x for count in each.counts(record).values() for x in count.references]
         for each in (series, cleared)
     )
     if not on or not off or np.median(on) < _THINNEST:
@@ -98,7 +86,7 @@ def _was_steady(series: Series, record: Record) -> Finding:
     stray = stray_limit(list(counts.values()))
     for name, count in counts.items():
         if has_aerosol(count) and not count.is_steady(stray):
-            levels = _references(count)
+            levels = count.references
             return contradicted(
                 f"the reference jumped between {min(levels):.3g} and {max(levels):.3g} particles "
                 f"above 1 µm per cm³ in '{name}'. The feed probably faltered, or the valve stuck",

@@ -48,6 +48,18 @@ def test_the_example_gives_the_promised_keys_and_its_planted_cut(airrig):
     assert condition["U"] == pytest.approx(2 * np.linalg.norm([condition[key] for key in keys]))
 
 
+@pytest.mark.parametrize("declared", [["--plateau"], ["--model", "lognormal+inlet+plateau"]])
+def test_a_curve_leaves_1_only_where_that_is_declared(airrig, declared):
+    low = table(lambda e: f"{0.87 * e:.6f}")
+    doubted = airrig(COMMAND, low)
+    assert (doubted.code, doubted.json["verdict"]) == (3, "incomplete")
+    assert "plateau" not in doubted.json["conditions"][0]["model"]
+    assert "Look for a leak" in doubted.err
+    (condition,) = airrig(COMMAND, low, *declared).json["conditions"]
+    assert condition["specimens"][0]["parameters"]["plateau"] == pytest.approx(0.87, abs=1e-3)
+    assert not condition["problems"]
+
+
 def test_missing_components_are_null_and_said(airrig):
     done = airrig(COMMAND, table())
     (condition,) = done.json["conditions"]
