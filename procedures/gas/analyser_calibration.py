@@ -11,7 +11,6 @@ from analysis.verdicts import Check
 from instruments.gas.capabilities import dosed
 from instruments.gas.fractions import BASE, converted
 from instruments.quantities.gas import DOSED, GASES, RAW
-from instruments.readings import QUANTITIES
 from procedures import parameters as p
 from procedures.base import Need, ParameterError
 from procedures.evidence.premise import Premise, no_witness
@@ -21,7 +20,7 @@ from procedures.gas.curves import check_count, curve_check, raw_channel, too_clo
 from procedures.gas.levels import Level, Stage, means_of
 from procedures.gas.witnesses.dose import was_at_its_dose
 from procedures.gas.witnesses.observations import floor, most_offset
-from procedures.gas.witnesses.response import Response
+from procedures.gas.witnesses.response import Response, worst
 from procedures.gas.witnesses.standstill import were_alive
 from procedures.record import Record
 from procedures.steps.base import Step
@@ -85,12 +84,14 @@ class AnalyserCalibration(GasTest):
     def premises(self) -> list[Premise]:
         premise = partial(Premise, after=means_of(self.stages))
         alone = no_witness("only the analyser that is being calibrated saw it")
-        premises = [premise(was_at_its_dose(self.gas), alone, lasting=True)]
-        for channel in self._channels:
-            label, response = QUANTITIES[channel].label, self._response(channel)
-            premises.append(premise(f"the {label} followed the doses", response.followed))
-            premises.append(premise(f"the zero air held no {label}", response.zero_air))
-        return premises
+        each = [self._response(channel) for channel in self._channels]
+        followed = partial(worst, [one.followed for one in each])
+        zero = partial(worst, [one.zero_air for one in each])
+        return [
+            premise(was_at_its_dose(self.gas), alone, lasting=True),
+            premise(f"{self.analyser} followed the doses", followed),
+            premise(f"the zero air held no {self.gas}", zero),
+        ]
 
     def sensor_premises(self) -> list[Premise]:
         """NO2 rests at zero here, so only the channels that follow the dose are judged."""

@@ -89,7 +89,7 @@ class FlowCalibration(BenchProcedure):
         role, meter, slack = self.controller, self.meter, 0.02 * max(self.flows)
         flows = {_name(flow): (_start(flow), flow) for flow in self.flows}
         premise = partial(Premise, after=tuple(flows))
-        response = Response(role, _FLOW, self._standards, slack, slack, WRONG_OUTLET, False)
+        response = Response(role, _FLOW, self._standards, slack, slack, WRONG_OUTLET, meter)
         tight = no_witness("a small leak looks like an error of the controller")
         return [
             premise(f"gas flowed through {role}", partial(flowed, role, _FLOW, flows, NO_SUPPLY)),

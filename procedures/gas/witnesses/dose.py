@@ -3,13 +3,14 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from procedures.evidence.premise import Finding, contradicted, measured, unchecked
+from procedures.evidence.premise import Finding, contradicted, unchecked
 from procedures.gas.levels import Stage
 from procedures.gas.witnesses.observations import (
     COVERAGE,
     Observation,
     by_step,
     floor,
+    seen_by,
     told,
     who_read,
 )
@@ -65,7 +66,11 @@ class Line:
             return unchecked(f"no analyser was logged at a level of {self.gas} well above zero")
         seen = [one for group in clear for one in self._witnesses(group)]
         worst = max(abs(one.mean / one.dose - 1) for one in seen)
-        return measured(f"{self._who(seen)} read within {100 * worst:.1f} % of each dose")
+        return seen_by(
+            record,
+            [one.role for one in seen],
+            f"{self._who(seen)} read within {100 * worst:.1f} % of each dose",
+        )
 
     def zero(self, record: Record) -> Finding:
         groups = [group for group in self._groups(record) if group[0].stage.level.is_zero]
@@ -78,7 +83,9 @@ class Line:
         if not (seen := [one for group in groups for one in self._witnesses(group)]):
             return unchecked(f"no analyser of {self.gas} was logged on zero air")
         worst = told(self.gas, max(abs(one.mean) for one in seen))
-        return measured(f"{self._who(seen)} read within {worst} of zero")
+        return seen_by(
+            record, [one.role for one in seen], f"{self._who(seen)} read within {worst} of zero"
+        )
 
     def true_reference(self, sigma_p: Callable[[float], float], record: Record) -> Finding:
         """It is doubted where the participants that it would penalise agree with the dose."""
@@ -105,7 +112,11 @@ class Line:
                 )
         if not compared:
             return unchecked(f"no other analyser of {self.gas} could be compared with it")
-        return measured("it agreed with the dose or with the participants at every level")
+        return seen_by(
+            record,
+            [self.reference or ""],
+            "it agreed with the dose or with the participants at every level",
+        )
 
     def sound_steps(self, record: Record) -> set[str]:
         """The means in which the gas was seen to be as dosed."""
@@ -147,4 +158,6 @@ def arrived(
                 )
     if not shares:
         return unchecked(f"no analyser was read at a level of {gas} well above zero")
-    return measured(f"an analyser read at least {100 * min(shares):.0f} % of each dose")
+    return seen_by(
+        record, roles, f"an analyser read at least {100 * min(shares):.0f} % of each dose"
+    )

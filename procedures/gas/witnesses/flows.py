@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
-from procedures.evidence.premise import Finding, contradicted, measured, unchecked
-from procedures.evidence.sensors import told
+from procedures.evidence.premise import Finding, contradicted, unchecked
+from procedures.gas.witnesses.observations import seen_by, shown
 from procedures.record import Record
 
 FLOW = "standard_flow"
@@ -24,9 +24,9 @@ def flowed(
             shares.append(values.mean() / flow)
             for value in (values.mean(), values[-1]):
                 if not flow / 2 <= value <= 2 * flow:
-                    shown = f"{role} showed {told(value, channel)} at a set-point of {flow:g} l/min"
-                    return contradicted(f"{shown}. {cause}", start)
+                    read = f"{role} showed {shown(value, channel)} at a set-point of {flow:g} l/min"
+                    return contradicted(f"{read}. {cause}", start)
     if not shares:
         return unchecked(f"{role} gave no reading")
     worst = max(abs(share - 1) for share in shares)
-    return measured(f"{role} showed each set-point within {100 * worst:.1f} %")
+    return seen_by(record, [role], f"{role} showed each set-point within {100 * worst:.1f} %")

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from procedures.evidence.premise import Finding, contradicted, measured, unchecked
+from procedures.evidence.premise import Finding, contradicted, unchecked
 from procedures.gas.levels import Stage
 from procedures.gas.witnesses.dose import DIRTY_ZERO_AIR, probable_cause
 from procedures.gas.witnesses.observations import (
@@ -11,6 +11,7 @@ from procedures.gas.witnesses.observations import (
     floor,
     most_offset,
     observe,
+    seen_by,
     told,
     who_read,
 )
@@ -21,7 +22,7 @@ LEAST_RISE = 0.25
 #: How far readings that have come to rest may be from the dose.
 _MOST_ERROR = 0.25
 #: A reading that moves by less than this share in its mean has come to rest.
-_AT_REST = 0.02
+_AT_REST = 0.05
 
 #: The level before the gas, and the one with it.
 Nudge = tuple[Stage, Stage]
@@ -41,7 +42,7 @@ def came(gas: str, nudge: Nudge, roles: Sequence[str], record: Record) -> Findin
     # Little NO2 may be the converters' doing, which another test judges.
     if gas != "NO2" and all(_rests(one) and one.off_dose(_MOST_ERROR) is not None for one in group):
         return contradicted(f"{read}. {probable_cause(gas, 1)}", nudge[0].start)
-    return measured(read)
+    return seen_by(record, roles, read)
 
 
 def responded(role: str, gas: str, nudge: Nudge, roles: Sequence[str], record: Record) -> Finding:
@@ -53,7 +54,7 @@ def responded(role: str, gas: str, nudge: Nudge, roles: Sequence[str], record: R
     rise, one = found
     moved = f"moved by {told(gas, rise)} at a dose of {told(gas, one.dose)}"
     if rise >= LEAST_RISE * one.dose:
-        return measured(f"it {moved}")
+        return seen_by(record, [role], f"it {moved}")
     others = (_rise(record, gas, nudge, other) for other in roles)
     if not any(other and other[0] >= LEAST_RISE * one.dose for other in others):
         return came(gas, nudge, roles, record)
@@ -71,7 +72,7 @@ def was_zero(gas: str, zero: Stage, roles: Sequence[str], record: Record) -> Fin
     least = min(one.mean - COVERAGE * one.u for one in group)
     read = f"{who_read(group, (one.mean for one in group))} on zero air"
     if least <= floor(gas):
-        return measured(read)
+        return seen_by(record, roles, read)
     if all(map(_rests, group)) and (len(group) > 1 or least > most_offset(gas)):
         return contradicted(f"{read}. {DIRTY_ZERO_AIR}", zero.start)
     return unchecked(f"{read}, which may be an offset or what is left of an earlier gas")

@@ -7,8 +7,11 @@ from statistics import median
 
 import numpy as np
 
+from instruments.config.units import amount
 from instruments.gas.fractions import BASE, converted, describe
 from instruments.quantities.gas import GASES
+from instruments.readings import QUANTITIES
+from procedures.evidence.premise import Finding, confirmed, measured
 from procedures.gas.levels import Stage
 from procedures.record import Record
 
@@ -28,9 +31,21 @@ def most_offset(gas: str) -> float:
     return 4 * floor(gas)
 
 
+def seen_by(record: Record, roles: Iterable[str], by: str) -> Finding:
+    """What only typed readings show is a person's word."""
+    is_typed = all(record.bench.roles[role].is_manual for role in roles)
+    return confirmed(by) if is_typed else measured(by)
+
+
 def told(gas: str, fraction: float) -> str:
     """Such as `490 nmol/mol`, in the gas's own unit."""
     return describe(gas, round(fraction, -1 if gas == "CO" else 1) + 0.0).removeprefix(f"{gas} ")
+
+
+def shown(value: float, channel: str) -> str:
+    """A value in its channel's unit. A controller's flow may be a few ml/min."""
+    unit = QUANTITIES[channel].unit
+    return amount(float(f"{round(value, 1 if unit == BASE else 4):.4g}") + 0.0, unit)
 
 
 @dataclass(frozen=True)

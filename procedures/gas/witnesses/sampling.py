@@ -6,9 +6,9 @@ which do not follow the dose, point to its sample line.
 
 from collections.abc import Sequence
 
-from procedures.evidence.premise import Finding, contradicted, measured, unchecked
+from procedures.evidence.premise import Finding, contradicted, unchecked
 from procedures.gas.witnesses.dose import Line
-from procedures.gas.witnesses.observations import Observation, floor, observe, told
+from procedures.gas.witnesses.observations import Observation, floor, observe, seen_by, told
 from procedures.record import Record
 
 #: What a room holds, in nmol/mol. NO is told by the NO2 beside it, and SO2 is too near zero.
@@ -40,7 +40,7 @@ def on_the_line(role: str, lines: Sequence[Line], record: Record) -> Finding:
             f"it read {told(low.gas, min(low.mean, low.last))} of {low.gas} while the line held "
             f"{told(low.gas, low.dose)}, which is a fault of its own or of its sample line"
         )
-    return measured("it read at least half of every dose")
+    return seen_by(record, [role], "it read at least half of every dose")
 
 
 def _is_like_a_room(record: Record, one: Observation) -> bool:

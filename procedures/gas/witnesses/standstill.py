@@ -5,13 +5,15 @@ This sees a channel that was stuck from the start, which its own past cannot sho
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from analysis.samples import Floats
 from instruments.readings import QUANTITIES
-from procedures.evidence.premise import Finding, contradicted, measured, unchecked
-from procedures.evidence.sensors import stuck, told
+from procedures.evidence.premise import Finding, contradicted, unchecked
+from procedures.evidence.sensors import stuck
+from procedures.gas.witnesses.observations import seen_by, shown
 from procedures.record import Record
 
 #: A reading that jumps and then repeats itself this often, off its target, has stopped.
@@ -47,7 +49,11 @@ def were_alive(channels: Sequence[Followed], record: Record) -> Finding:
             still.append(QUANTITIES[one.channel].label)
     if still:
         return unchecked(f"no change was seen in its {' or '.join(still)}")
-    return measured("they never stood still while their quantity changed")
+    return seen_by(
+        record,
+        [one.role for one in channels],
+        "they never stood still while their quantity changed",
+    )
 
 
 def _stopped(record: Record, one: Followed, values: Floats, steps: Sequence[str]) -> Finding | None:
@@ -57,30 +63,32 @@ def _stopped(record: Record, one: Followed, values: Floats, steps: Sequence[str]
     runs: dict[int, list[str]] = {}
     for name, at in ends.items():
         runs.setdefault(int(firsts[np.searchsorted(firsts, at, "right") - 1]), []).append(name)
+    scattered = _scattered(values, steps, one.targets)
     for first, names in runs.items():
         value, targets = float(values[first]), [one.targets[name] for name in names]
         spoilt = [name for name in names if name in one.starts]
-        had_scattered = _scatters(values[:first], steps, one.targets)
-        # A coarse instrument that does not respond shows exactly zero too, and is at fault.
-        has_missed = max(targets) - min(targets) > one.least_change and bool(value or had_scattered)
+        # A coarse instrument that never responded shows exactly zero too, and is at fault.
+        has_dropped = scattered[first] and values[:first].max() > one.least_change
+        has_missed = max(targets) - min(targets) > one.least_change and (value or has_dropped)
         apart = max(_OFF_TARGET * abs(value), one.least_change / 4)
         has_halted = (
-            had_scattered
+            scattered[first]
             and ends[names[-1]] - first >= _REPEATS
             and min(abs(value - values[first - 1]), abs(value - targets[-1])) > apart
         )
         if spoilt and (has_missed or has_halted):
-            due = told(max(targets, key=lambda x: abs(x - value)), one.channel)
+            due = shown(max(targets, key=lambda x: abs(x - value)), one.channel)
             return contradicted(
                 f"the {QUANTITIES[one.channel].label} of {one.role} stood at "
-                f"{told(value, one.channel)} to the last digit, also where {due} was due. "
+                f"{shown(value, one.channel)} to the last digit, also where {due} was due. "
                 "The instrument or its data line is probably stuck",
                 spoilt[0],
             )
     return None
 
 
-def _scatters(past: Floats, steps: Sequence[str], steady: Mapping[str, float]) -> bool:
-    """Whether most readings differed from the one before while the target stayed the same."""
-    within = [at for at in range(1, len(past)) if steps[at - 1] == steps[at] in steady]
-    return 2 * sum(past[at] != past[at - 1] for at in within) > len(within)
+def _scattered(values: Floats, steps: Sequence[str], steady: Mapping[str, float]) -> Floats:
+    """Before each reading: whether most had differed from their neighbour at a steady target."""
+    within = np.array([a == b in steady for a, b in pairwise(steps)], dtype=bool)
+    changes = np.cumsum(within & (np.diff(values) != 0))
+    return np.append([False, False], 2 * changes > np.cumsum(within))

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from itertools import pairwise
 from statistics import fmean
 
-from procedures.evidence.premise import Finding, contradicted, measured, unchecked
+from procedures.evidence.premise import Finding, contradicted, unchecked
 from procedures.gas.levels import Stage
 from procedures.gas.witnesses.dose import probable_cause
-from procedures.gas.witnesses.observations import COVERAGE, observe, told
+from procedures.gas.witnesses.observations import COVERAGE, observe, seen_by, told
 from procedures.record import Record
 
 #: The NO before a titration, and the same with ozone.
@@ -64,7 +64,9 @@ def titrated(titrations: Sequence[Titration], roles: Sequence[str], record: Reco
             shares.append(best.share)
     if not shares:
         return unchecked("no analyser saw the NO both without and with ozone")
-    return measured(f"NO fell by at least {100 * min(shares):.0f} % of each dose of ozone")
+    return seen_by(
+        record, roles, f"NO fell by at least {100 * min(shares):.0f} % of each dose of ozone"
+    )
 
 
 def saw_titration(titrations: Sequence[Titration], role: str, record: Record) -> Finding:
@@ -77,7 +79,7 @@ def saw_titration(titrations: Sequence[Titration], role: str, record: Record) ->
                 f"the NO of {role} {one}. Check its sample line, the cylinder and the ozone",
                 one.titration[0].start,
             )
-    return measured(f"its NO {changes[-1]}")
+    return seen_by(record, [role], f"its NO {changes[-1]}")
 
 
 def at_most_whole(
@@ -91,7 +93,7 @@ def at_most_whole(
     most = 100 * (1 + (noise + drift * sum(one.no for one in changes)) / fall)
     found = f"{role} found {100 * rise / fall:.1f} % of the lost NO as NO2"
     if 100 * rise / fall <= most:
-        return measured(f"{found}, and up to {most:.1f} % is within the uncertainty")
+        return seen_by(record, [role], f"{found}, and up to {most:.1f} % is within the uncertainty")
     return contradicted(
         f"{found}, and no converter exceeds 100 % ({most:.1f} % with the uncertainty). Its NO and "
         "NOx are probably spanned differently, or its converter factor is set wrongly",
@@ -116,7 +118,7 @@ def no_came_back(stages: Sequence[Stage], is_closed: bool, role: str, record: Re
     if len(seen) < 2 or seen[-1].stage != stages[-1] or not is_closed:
         return unchecked("the NO was not measured again after the last titration")
     before, after = (told("NO", one.mean) for one in (seen[0], seen[-1]))
-    return measured(f"it read {before} before the titrations and {after} after them")
+    return seen_by(record, [role], f"it read {before} before the titrations and {after} after them")
 
 
 def nox_was_kept(
@@ -127,7 +129,7 @@ def nox_was_kept(
         changes = _usable(record, titrations, role)
         found = 100 * sum(one.rise for one in changes) / (sum(one.fall for one in changes) or 1)
         if least_percent <= found <= 200 - least_percent:
-            return measured("an analyser found the lost NO again as NO2")
+            return seen_by(record, [role], "an analyser found the lost NO again as NO2")
     return unchecked("no analyser found all the lost NO as NO2, so the NO may have changed")
 
 

@@ -4,9 +4,9 @@ import math
 from collections.abc import Sequence
 from itertools import pairwise
 
-from procedures.evidence.premise import Finding, contradicted, measured, unchecked
+from procedures.evidence.premise import Finding, contradicted, unchecked
 from procedures.gas.levels import Stage
-from procedures.gas.witnesses.observations import COVERAGE, floor, observe, told
+from procedures.gas.witnesses.observations import COVERAGE, floor, observe, seen_by, told
 from procedures.record import Record
 
 #: The rounding of a coarse analyser, as a share of what it may show on zero air.
@@ -28,7 +28,9 @@ def stayed_level(
             )
     if len(seen) < 2:
         return unchecked("the start of the line was not measured twice")
-    return measured(f"the visits to the start of the line agreed within {told(gas, largest)}")
+    return seen_by(
+        record, [role], f"the visits to the start of the line agreed within {told(gas, largest)}"
+    )
 
 
 def fell_on_zero_air(last: Stage, zero: Stage, role: str, gas: str, record: Record) -> Finding:
@@ -41,4 +43,4 @@ def fell_on_zero_air(last: Stage, zero: Stage, role: str, gas: str, record: Reco
     change = f"from {told(gas, before)} to {told(gas, after)} on zero air"
     if before - after < min(before, seen[0].dose) / 4:
         return contradicted(f"{role} went {change}. It is probably stuck, or off the line")
-    return measured(f"it fell {change}")
+    return seen_by(record, [role], f"it fell {change}")

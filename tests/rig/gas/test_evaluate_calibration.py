@@ -105,3 +105,11 @@ def test_units_that_differ_are_refused(evaluate, tmp_path, headings, unknowns, s
     (tmp_path / "u.csv").write_text(f"{unknowns}\n5,0.1\n")
     done = evaluate(LINE.replace("x,u_x,y,u_y", headings), "--unknowns u.csv")
     assert (done.code, said in done.err) == (2, True)
+
+
+@pytest.mark.parametrize(("step", "code"), [(0.001, 2), (0.03, 2), (0.04, 0), (-0.04, 0), (1e6, 0)])
+def test_a_slope_of_any_size_must_differ_from_zero(evaluate, step, code):
+    """With u(y) = 0.01 at three even steps, the slope is √2·step/0.01 uncertainties from zero."""
+    rows = "".join(f"{100 * n},0.5,{step * n},0.01\n" for n in range(3))
+    done = evaluate(f"x,u_x,y,u_y\n{rows}")
+    assert (done.code, "does not differ from zero" in done.err) == (code, code == 2)

@@ -149,3 +149,31 @@ def test_the_report_has_each_kind_of_figure_and_a_sheet_no_other_laboratory(eval
     assert "Other" not in sheet and ">97.77<" not in sheet and "102.00" in sheet
     sections = evaluate_ilc(RESULTS, "G").report().sections
     assert sum(isinstance(block, Figure) for one in sections for block in one.blocks) == 4 * 5
+
+
+def consensus_of(*values):
+    return HEADER + "".join(f"NO,1,L{n},nmol/mol,{x},{x},1,2\n" for n, x in enumerate(values))
+
+
+@pytest.mark.parametrize(
+    ("values", "assigned", "repeating"),
+    [
+        ((199, 200, 202), 601 / 3, []),
+        ((199, 200, 400), 200, ["L2"]),
+        ((199, 200, 202, 400), 201, ["L3"]),
+        ((198, 199, 200, 201, 202, 400, 400), 201, ["L5", "L6"]),
+        ((-5000, 199, 200), 199, ["L0"]),
+    ],
+)
+def test_a_wild_result_cannot_hide_in_a_small_consensus(evaluate, values, assigned, repeating):
+    found = evaluate(consensus_of(*values), "").json
+    assert found["runs"][0]["assigned"] == approx(assigned)
+    assert [one["lab"] for one in found["must_repeat"]] == repeating
+    assert any("median is assigned" in remark for remark in found["remarks"]) == bool(repeating)
+
+
+@pytest.mark.parametrize("values", [(200, 400), (200, 201, 400, 401), (150, 200, 400)])
+def test_results_without_a_majority_are_not_scored(evaluate, tmp_path, values):
+    done = evaluate(consensus_of(*values), "--report r.html")
+    assert done.json["scores"] == [] and done.json["runs"][0]["lacks_consensus"]
+    assert "Not scored" in done.err and "Not scored" in (tmp_path / "r.html").read_text("utf-8")
