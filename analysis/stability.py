@@ -68,7 +68,8 @@ def change_to_come(seconds: Floats, values: Floats, at: float) -> ToCome:
     """
     whole, half = _approaches(seconds, values), len(values) // 2
     rest = values - whole[0].left_at(seconds) if whole else values
-    fits = filter(None, (whole, _approaches(seconds[half:], rest[half:])))
+    tail = _approaches(seconds[half:], rest[half:], np.ptp(seconds) if half else 0.0)
+    fits = filter(None, (whole, tail))
     changes = [[abs(float(each.left_at(max(at, each.start)))) for each in fit] for fit in fits]
     return ToCome(sum(each[0] for each in changes), sum(map(max, changes)))
 
@@ -88,16 +89,17 @@ def equilibration_time(seconds: Floats, values: Floats, tolerance: float) -> flo
     return best.within(tolerance) if best and abs(best.change) > tolerance else 0.0
 
 
-def _approaches(seconds: Floats, values: Floats) -> list[Approach]:
+def _approaches(seconds: Floats, values: Floats, record: float = 0.0) -> list[Approach]:
     """The fits of y = a + b·exp(−t/τ) that the readings allow, the best first.
 
-    None if no trend stands out of the noise. The fit is linear once τ is chosen.
+    None if no trend stands out of the noise. The fit is linear once τ is chosen. `record` is the
+    length of all readings, if these are only a part.
     """
     count = len(values)
     if count < _LEAST_READINGS or not np.ptp(values) or not np.ptp(seconds):
         return []
     t, y = seconds - seconds[0], values - values.mean()
-    taus = np.geomspace(t[-1] / count / 2, _SLOWEST * t[-1], 60)
+    taus = np.geomspace(t[-1] / count / 2, _SLOWEST * (record or t[-1]), 120)
     shapes = np.exp(-t / taus[:, None])
     shapes -= shapes.mean(axis=1, keepdims=True)
     norms = (shapes**2).sum(axis=1)
@@ -107,7 +109,7 @@ def _approaches(seconds: Floats, values: Floats) -> list[Approach]:
     residuals = y - changes[best] * shapes[best]
     squares = float(residuals @ residuals)
     # A running mean makes neighbours alike, so that they count for less.
-    rho = min(max(float(residuals[1:] @ residuals[:-1]) / (squares or 1.0), 0.0), 0.8)
+    rho = min(max(float(residuals[1:] @ residuals[:-1]) / (squares or 1.0), 0.0), 0.9)
     variance = squares / (count - 3) * (1 + rho) / (1 - rho)
     if explained[best] < _STANDS_OUT**2 * variance:
         return []

@@ -6,6 +6,7 @@ then stood still for many times as long as it usually does.
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,8 +18,10 @@ from analysis.samples import Floats
 PAST = 30
 _LEAST_PAST = 8
 #: Scatter of two digits or more repeats a value once in five at most, so 12 repeats are 4e-9.
-_REPEATS = 12
+REPEATS = 12
 _DIGITS_OF_SCATTER = 2.0
+#: Flicker over three digits repeats a value every other time, so a freeze needs more repeats.
+LONGEST_NEEDED = 40
 #: A larger value may be sent with a coarser last digit, down to four significant figures.
 _COARSEST = 1e-3
 
@@ -29,27 +32,53 @@ class Standstill:
 
     first: int
     last: int
-    value: float
 
 
 def standstills(seconds: Floats, values: Floats) -> list[Standstill]:
     """The stretches in which the channel was stuck, earliest first."""
-    if len(values) <= _REPEATS:
-        return []
-    firsts = np.flatnonzero(np.diff(values, prepend=np.nan) != 0)
-    lasts = np.append(firsts[1:], len(values)) - 1
-    found = []
-    for run in np.flatnonzero(lasts - firsts >= _REPEATS):
-        past = firsts[max(0, run - PAST) : run]
-        first, last = int(firsts[run]), int(lasts[run])
-        if len(past) < _LEAST_PAST:
-            continue
-        usual = float(np.median(np.diff(seconds[past])))
-        lasted = seconds[last] - seconds[first]
-        counts = np.diff(past, append=first)
-        if lasted >= _REPEATS * usual and _scatters(values[past], counts, float(values[first])):
-            found.append(Standstill(first, last, float(values[first])))
-    return found
+    return [
+        Standstill(first, last)
+        for past, first, last in _long_runs(seconds, values[:, None], REPEATS)
+        if _scatters(values[past], np.diff(past, append=first), float(values[first]))
+    ]
+
+
+def freezes(seconds: Floats, table: Floats) -> list[Standstill]:
+    """The stretches in which a whole instrument was stuck. `table` has a column a channel.
+
+    When all its channels stop at once, it is enough that one had flickered over three digits.
+    """
+    return [
+        Standstill(first, last)
+        for past, first, last in _long_runs(seconds, table, LONGEST_NEEDED)
+        if table.shape[1] > 1 and first - past[0] <= 2 * len(past)
+        if any(_flickers(column[past], float(column[first])) for column in table.T)
+    ]
+
+
+def _long_runs(
+    seconds: Floats, table: Floats, repeats: int
+) -> Iterator[tuple[NDArray[np.intp], int, int]]:
+    """Of equal rows, for `repeats` times as long as usual: the changes before, and both ends."""
+    if len(table) <= repeats:
+        return
+    firsts = np.flatnonzero((np.diff(table, axis=0, prepend=np.nan) != 0).any(axis=1))
+    lasts = np.append(firsts[1:], len(table)) - 1
+    for run in np.flatnonzero(lasts - firsts >= repeats):
+        past, first, last = firsts[max(0, run - PAST) : run], int(firsts[run]), int(lasts[run])
+        if len(past) >= _LEAST_PAST:
+            usual = float(np.median(np.diff(seconds[past])))
+            if seconds[last] - seconds[first] >= repeats * usual:
+                yield past, first, last
+
+
+def _flickers(past: Floats, value: float) -> bool:
+    """About `value`, so that it has not just come to rest somewhere else."""
+    steps = np.diff(past)
+    steps = steps[steps != 0]
+    turns = np.count_nonzero(steps[1:] * steps[:-1] < 0)
+    is_among = bool(value) and past.min() <= value <= past.max()
+    return bool(is_among and len(np.unique(past[-PAST // 2 :])) >= 3 and turns >= len(past) / 3)
 
 
 def floor_of(values: Floats, whole: Floats) -> float | None:

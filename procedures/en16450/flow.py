@@ -7,7 +7,7 @@ from analysis.gas_law import gas_law_factor
 from analysis.repeatability import scaled
 from analysis.samples import Samples
 from analysis.verdicts import Check
-from instruments.capabilities import FlowMeter
+from instruments.capabilities import FlowMeter, Monitor
 from instruments.readings import STANDARD_HPA, STANDARD_KELVIN
 from procedures import parameters as p
 from procedures.base import Need, ParameterError
@@ -77,9 +77,10 @@ class FlowTest(LaboratoryTest):
     ) -> list[Premise]:
         """What a flow that the meter read in these steps rests on."""
         meter = self.group_of(monitor)[monitor]
+        has_others = sum(spec.provides(Monitor) for spec in self.bench.roles.values()) > 1
         return [
             sampling.meter_connected(monitor, meter, self.sample_flow, steps, after),
-            sampling.not_swapped(monitor),
+            *[sampling.not_swapped(monitor), sampling.whose_inlet(monitor, meter)] * has_others,
             *sampling.typed_flow(monitor, meter) * self.is_typed(meter),
         ]
 

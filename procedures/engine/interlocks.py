@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.stuck import PAST, standstills
+from analysis.stuck import LONGEST_NEEDED, PAST, REPEATS, freezes, standstills
 from instruments.config.interlock import Interlock
 from instruments.config.units import amount, duration
 from instruments.readings import Reading
@@ -20,6 +20,35 @@ class Change:
     abort: bool = False
 
 
+class _Recent:
+    """The last changes of some values, and their repeats since."""
+
+    def __init__(self) -> None:
+        self._changes: deque[tuple[float, ...]] = deque(maxlen=PAST + 1)
+        self._repeats: deque[tuple[float, ...]] = deque(maxlen=LONGEST_NEEDED)
+        self._is_stuck = False
+
+    def is_stuck(self, values: Sequence[float], now: float) -> bool:
+        last = self._changes[-1][1:] if self._changes else ()
+        if tuple(values) != last:
+            if len(values) != len(last):
+                self._changes.clear()
+            self._changes.append((now, *values))
+            self._repeats.clear()
+            self._is_stuck = False
+        elif any(values) and not self._is_stuck:  # a flow or a voltage rightly rests at zero
+            self._repeats.append((now, *values))
+            if len(self._repeats) < REPEATS:
+                return False
+            table = np.array([*self._changes, *self._repeats])
+            seconds, table = table[:, 0], table[:, 1:]
+            found = (
+                freezes(seconds, table) if len(values) > 1 else standstills(seconds, table[:, 0])
+            )
+            self._is_stuck = bool(found)
+        return self._is_stuck
+
+
 class _Sensor:
     """The last value of one channel, and whether it can be relied on."""
 
@@ -28,8 +57,7 @@ class _Sensor:
         self.value: float | None = None
         self.unit = ""
         self.is_valid = self.is_stuck = False
-        self._changes: deque[tuple[float, float]] = deque(maxlen=PAST + 1)
-        self._repeats: deque[tuple[float, float]] = deque(maxlen=PAST)
+        self._channel, self._instrument = _Recent(), _Recent()
 
     def take(self, readings: Sequence[Reading], now: float) -> bool:
         """True if the poll had a value for it."""
@@ -37,14 +65,9 @@ class _Sensor:
         if not seen or seen.value is None:
             self.is_valid = False
             return False
-        if seen.value != self.value:
-            self._changes.append((now, seen.value))
-            self._repeats.clear()
-            self.is_stuck = False
-        elif seen.value and not self.is_stuck:  # a flow or a voltage rightly rests at zero
-            self._repeats.append((now, seen.value))
-            seconds, values = np.array([*self._changes, *self._repeats]).T
-            self.is_stuck = bool(standstills(seconds, values))
+        values = [reading.value for reading in readings if reading.value is not None]
+        self.is_stuck = self._channel.is_stuck([seen.value], now)
+        self.is_stuck |= self._instrument.is_stuck(values, now)
         self.value, self.unit = seen.value, seen.unit
         self.is_valid = not seen.flags and not self.is_stuck
         return True

@@ -7,7 +7,7 @@ import numpy as np
 
 from analysis.levels import is_constant
 from analysis.samples import Samples
-from analysis.stuck import PAST, standstills
+from analysis.stuck import LONGEST_NEEDED, PAST, Standstill, freezes, standstills
 from instruments.config.units import amount, duration, when
 from instruments.readings import QUANTITIES, SWITCH
 from procedures.engine.recorder import Channel
@@ -51,30 +51,43 @@ def _were_alive(role: str, used: dict[str, list[str]], record: Record) -> Findin
         if finding := stuck(record, role, channel, names):
             return finding
         values = record.whole(role, channel)[0].values
-        (moving if len(values) and np.ptp(values) else still).append(QUANTITIES[channel].label)
+        later = values[len(values) // 2 :]
+        (moving if len(later) and np.ptp(later) else still).append(QUANTITIES[channel].label)
     if still:
-        return unchecked(f"no change was seen in its {' or '.join(still)}")
+        return unchecked(f"its {' and '.join(still)} did not change, or no longer did")
     return measured(f"its {' and '.join(moving)} kept changing")
 
 
 def stuck(record: Record, role: str, channel: str, names: Collection[str]) -> Finding | None:
     """The contradiction, if the channel was stuck in one of these steps."""
     readings, steps = record.whole(role, channel)
-    if is_constant(readings.values[:PAST]):  # so its past lies in earlier tests
+    found = _frozen(record, role, readings)
+    if not found and is_constant(readings.values[:PAST]):  # so its past lies in earlier tests
         past = record.before(role, channel, PAST)
         readings, steps = Samples.joined([past, readings]), [""] * len(past) + steps
-    for found in standstills(readings.seconds, readings.values):
-        spoilt = [name for name in steps[found.first : found.last + 1] if name in names]
+    for still in found or standstills(readings.seconds, readings.values):
+        spoilt = [name for name in steps[still.first : still.last + 1] if name in names]
+        value = readings.values[still.first]
         # A flow, a count or a voltage rightly rests at zero.
-        if spoilt and (found.value or channel == "concentration"):
-            lasted = duration(readings.seconds[found.last] - readings.seconds[found.first])
+        if spoilt and (value or channel == "concentration"):
+            lasted = duration(readings.seconds[still.last] - readings.seconds[still.first])
             return contradicted(
-                f"the {QUANTITIES[channel].label} of {role} stood at {told(found.value, channel)} "
-                f"for {lasted} from {when(readings.utc[found.first])}, though it had scattered "
-                "before. The sensor or its data line is probably stuck",
+                f"the {QUANTITIES[channel].label} of {role} stood at {told(value, channel)} "
+                f"for {lasted} from {when(readings.utc[still.first])}, though its readings had "
+                "scattered before. The sensor or its data line is probably stuck",
                 spoilt[0],
             )
     return None
+
+
+def _frozen(record: Record, role: str, readings: Samples) -> list[Standstill]:
+    """When all the role's channels stood still. They are read only if this one did for long."""
+    changes = np.flatnonzero(np.diff(readings.values, prepend=np.nan, append=np.nan) != 0)
+    if not len(readings) or np.diff(changes).max() <= LONGEST_NEEDED:
+        return []
+    others = (record.whole(role, channel)[0] for channel in record.bench.roles[role].channels)
+    columns = [x.values for x in others if np.array_equal(x.seconds, readings.seconds)]
+    return freezes(readings.seconds, np.column_stack(columns)) if columns else []
 
 
 def agree(first: Channel, second: Channel, tolerance: float, steps: Sequence[str]) -> Premise:

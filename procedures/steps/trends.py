@@ -72,12 +72,12 @@ class Trends:
         return left
 
     def series(self, key: Channel) -> tuple[Floats, Floats]:
-        """Of values that are means, only those that do not overlap."""
+        """Of values that are means, each once, and none that reaches back before the change."""
         points = [*self._earlier[key], *self._station.recorder.trails[key]]
         seconds, values = np.array(points, dtype=float).reshape(-1, 2).T
-        spec = self._station.bench.file.roles[key[0]]
-        if points and (averaging := spec.averaging(key[1])):
-            interval = float(np.diff(seconds).min(initial=spec.poll)) or spec.poll
-            kept = averaging.independent((seconds - seconds[0]).tolist(), interval)
+        if points and (averaging := self._station.bench.file.roles[key[0]].averaging(key[1])):
+            kept = seconds >= seconds[0] + averaging.lead
+            if averaging.period:
+                kept &= np.diff(values, prepend=np.nan) != 0
             return seconds[kept], values[kept]
         return seconds, values

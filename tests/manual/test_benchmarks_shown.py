@@ -23,8 +23,8 @@ SHOWN = {
     for page in PAGES
     for found in re.findall(r"python benchmarks/([^`#\n]+)", text_of(page))
 }
-#: `run.py` only starts its rows. The fault campaign has a test of its own.
-COMMANDS = {c for c in SHOWN if not c.startswith(("run.py", "fault_campaign.py"))}
+#: `run.py` only starts its rows. The two campaigns have tests of their own.
+COMMANDS = {c for c in SHOWN if not re.match(r"(run|fault_campaign|mistake_campaign)\.py", c)}
 COMMANDS |= {" ".join(words) for words in ROWS.values()}
 
 #: The constants that make each one small, further arguments, and what its last line says.

@@ -88,8 +88,12 @@ def typed_flow(monitor: str, meter: str) -> list[Premise]:
     """Of a meter that is read by hand. Standard litres are 7 % off at 40 °C."""
     typed = no_witness("nothing can check a value that is typed in")
     return [
-        Premise(f"{meter} was set to actual flow", partial(_was_asked, meter), monitor),
-        Premise(f"the values typed for {meter} were the actual flow at the inlet", typed, monitor),
+        Premise(
+            f"{meter} was set to actual flow for {monitor}", partial(_was_asked, meter), monitor
+        ),
+        Premise(
+            f"the values typed for {monitor} were the actual flow at its inlet", typed, monitor
+        ),
     ]
 
 
@@ -100,9 +104,14 @@ def _was_asked(meter: str, record: Record) -> Finding:
     return unchecked("it is read by hand")
 
 
+def whose_inlet(monitor: str, meter: str) -> Premise:
+    witness = no_witness("the monitors draw the same flow, so a meter cannot tell them apart")
+    return Premise(f"{meter} was on the inlet of {monitor}, and not on another", witness, monitor)
+
+
 def not_swapped(monitor: str, witness: Witness | None = None, after: Sequence[str] = ()) -> Premise:
     """Two monitors draw the same flow, so only a stimulus on one at a time can show this."""
-    witness = witness or no_witness("a meter cannot tell whose inlet it is on")
+    witness = witness or no_witness("this test gives no stimulus to one monitor alone")
     what = f"what was meant for {monitor} went to it, and to no other monitor"
     return Premise(what, witness, monitor, after=tuple(after), lasting=True)
 

@@ -5,7 +5,7 @@ zero air tells them apart, whatever the offset is.
 """
 
 from collections.abc import Collection, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -34,6 +34,10 @@ _CLEAR, _CLEAR_SHARE = 1.5, 0.2
 #: Below half of that there was none. Between the two nothing is said.
 _NONE = 0.5
 _HIGH = limits.ZERO_LEVEL.value
+#: A rise at the change to zero air that room air does not make, in µg/m³.
+_SPAN_LIKE = 10.0
+#: The share of a step that a monitor with a time constant of an hour shows during a probe.
+_SLOW_RESPONSE = 0.25
 _LEAST_CONSTANT = 12
 _MEND = "Check its zero filter, its valve and the valve's supply"
 
@@ -87,112 +91,125 @@ class ZeroAir:
             return unchecked("it gave too few readings")
         room = seen.last(self.room_step) if self.room_step else seen.room()
         has_valve = f"{self.monitor}.{self.fitting}" in record.bench.valves
-        found = [self._follow(seen, self.at_zero, room, has_valve)] if self.at_zero else []
+        courses = [_Course(seen, self.at_zero, room, has_valve)] if self.at_zero else []
         if self.at_span and has_valve:
-            found.append(self._follow(seen, self.at_span, room, has_valve))
-        lacking = unchecked("it has no valve, and the span device hides the step from room air")
-        ranked = (State.CONTRADICTED, State.MEASURED, State.UNCHECKED)
-        best = min(found, key=lambda finding: ranked.index(finding.state), default=lacking)
-        wants_probe = any(finding.wants_probe for finding in found)
-        return Finding(best.state, best.by, since=best.since, wants_probe=wants_probe)
+            courses.append(_Course(seen, self.at_span, room, has_valve, is_span=True))
+        if not (found := [course.follow(self.extremes) for course in courses]):
+            return unchecked("it has no valve, and the span device hides the step from room air")
+        worst = next((each for each in found if each.state is State.CONTRADICTED), found[0])
+        return replace(worst, wants_probe=any(each.wants_probe for each in found))
 
-    def _follow(
-        self, seen: Seen, names: Sequence[str], room: Level | None, has_valve: bool
-    ) -> Finding:
-        """Through the steps in turn. Whenever the reading rises, the step must be shown anew."""
-        is_span = names is self.at_span
-        finding, base = unchecked("no reading of room air was there to compare with"), None
-        rise, is_probed = _HIGH, False
-        for name in names:
-            if not (levels := self._levels(seen, name, names)):
-                continue
-            end, peak = levels[-1], max(levels)
-            if base is None:
-                base = levels[0]
-                if room and not is_span:
-                    finding = self._opening(room, base, name)
-                    rise = max(_HIGH, room.less(base).value / 2)
-            is_alike = has_valve or name not in self.extremes
-            has_risen = is_alike and _is_above(peak, base, rise)
-            if has_risen and room and not is_span:
-                if not has_valve or _is_above(peak, end, rise):
-                    return self._was_lost(base, peak, room, name)
-                finding = unchecked(f"its reading rose in '{name}', and nothing showed why")
-            is_still = name == names[-1] and is_constant(seen.values(name))
-            is_open = not is_probed and (is_span or _is_high(end) or not room)
-            if has_valve and (has_risen or is_still or is_open) and self._can_probe(seen, name):
-                reference = room if is_span else end
-                if has_risen:  # by no more than room air could add, which may have doubled
-                    reference = min(peak.less(base), Level(2 * room.value, 0) if room else peak)
-                probed = self._probed(seen, name, end, reference, is_still and bool(room))
-                if not probed:
-                    finding = Finding(finding.state, finding.by, since=name, wants_probe=True)
-                    continue
-                if probed.state is State.CONTRADICTED:
-                    return probed
-                finding, base = probed, end
-                is_probed = probed.state is State.MEASURED or is_span or not _is_high(end)
-            elif finding.wants_probe:
-                finding = Finding(finding.state, finding.by, since=finding.since)
-            base = min(base, *levels) if is_alike else base
-        return finding
 
-    @staticmethod
-    def _levels(seen: Seen, name: str, names: Sequence[str]) -> list[Level]:
-        if name == names[0]:
-            return [last] if (last := seen.last(name)) else []
-        return blocks(seen.values(name), seen.noise or 0.0)
+class _Course:
+    """A monitor's reading through steps with the same things fitted."""
 
-    def _can_probe(self, seen: Seen, name: str) -> bool:
-        """Not while a slow monitor may still be on its way, as after a fixed flush."""
-        is_first = name in (*self.at_zero[:1], *self.at_span[:1])
-        return not is_first or isinstance(seen.record.steps[name], Settle)
+    def __init__(
+        self,
+        seen: Seen,
+        names: Sequence[str],
+        room: Level | None,
+        has_valve: bool,
+        is_span: bool = False,
+    ) -> None:
+        self._seen, self._names, self._room = seen, names, room
+        self._has_valve, self._is_span = has_valve, is_span
+        self._finding = unchecked("no reading of room air was there to compare with")
+        #: The lowest level since the zero air was last shown, and the rise that casts doubt on it.
+        self._base: Level | None = None
+        self._rise = _HIGH
+        self._is_probed = False
+
+    def follow(self, extremes: Collection[str]) -> Finding:
+        """Without a valve to try, a rise at an extreme is put down to the monitor."""
+        for name in self._names:
+            if name == self._names[0]:
+                levels = [last] if (last := self._seen.last(name)) else []
+            else:
+                levels = blocks(self._seen.values(name), self._seen.noise or 0.0)
+            is_judged = levels and (self._has_valve or name not in extremes)
+            if is_judged and (contradiction := self._take(name, levels)):
+                return contradiction
+        return self._finding
+
+    def _take(self, name: str, levels: Sequence[Level]) -> Finding | None:
+        """One step. Returns a contradiction that no later step can undo."""
+        end, peak, room = levels[-1], max(levels), None if self._is_span else self._room
+        if self._base is None and room:
+            self._finding = self._opening(room, levels[0], name)
+            self._rise = max(_HIGH, room.less(levels[0]).value / 2)
+        base = self._base or levels[0]
+        self._base, self._finding = min(base, *levels), replace(self._finding, wants_probe=False)
+        if has_risen := _is_above(peak, base, self._rise):
+            if room and (not self._has_valve or _is_above(peak, end, self._rise)):
+                return contradicted(
+                    f"in '{name}' the reading of {self._seen.monitor} rose from {shown(base)} to "
+                    f"{shown(peak)}, and room air gave {shown(room)}. The zero air was probably "
+                    f"lost. {_MEND}",
+                    name,
+                )
+            self._finding = unchecked(f"its reading rose in '{name}', and nothing showed why")
+        is_still = name == self._names[-1] and is_constant(self._seen.values(name))
+        is_open = not self._is_probed and (not room or end.value > _HIGH)
+        if not (has_risen or is_still or is_open) or not self._can_probe(name):
+            return None
+        expected = self._room_air_adds(end, peak.less(base).value if has_risen else None)
+        if not (probed := self._probed(name, end, expected, is_still)):
+            self._finding = replace(self._finding, since=name, wants_probe=True)
+            return None
+        self._finding, self._base = probed, end
+        self._is_probed = probed.state is State.MEASURED or not room or end.value <= _HIGH
+        return probed if probed.state is State.CONTRADICTED else None
 
     def _opening(self, room: Level, zero: Level, name: str) -> Finding:
         step, both = room.less(zero), f"{shown(room)} in room air and {shown(zero)} on zero air"
         if is_clear(step, room.value):
             return measured(f"it read {both}")
-        if is_none(step, zero.value) or zero.less(room).exceeds(room.value + _HIGH):
-            return contradicted(
-                f"{self.monitor} read {both}, so that did not arrive. {_MEND}", name
-            )
+        if is_none(step, zero.value) or zero.less(room).exceeds(abs(room.value) + _SPAN_LIKE):
+            cause = f"{self._seen.monitor} read {both}, so that did not arrive"
+            return contradicted(f"{cause}. {_MEND}", name)
         return unchecked(f"the step was too small to show it: {both}")
 
-    def _was_lost(self, base: Level, peak: Level, room: Level, name: str) -> Finding:
-        return contradicted(
-            f"in '{name}' the reading of {self.monitor} rose from {shown(base)} to {shown(peak)}, "
-            f"and room air gave {shown(room)}. The zero air was probably lost. {_MEND}",
-            name,
-        )
+    def _can_probe(self, name: str) -> bool:
+        """Not after a fixed flush, when a slow monitor may still be on its way."""
+        is_flush = name == self._names[0] and not isinstance(self._seen.record.steps[name], Settle)
+        return self._has_valve and not is_flush
 
-    def _probed(
-        self, seen: Seen, name: str, end: Level, room: Level | None, must_move: bool
-    ) -> Finding | None:
-        """`room` is what room air would add if the reading holds it."""
+    def _room_air_adds(self, end: Level, rise: float | None) -> float:
+        """How much of the reading would be room air, if the zero air were missing."""
+        room = self._room.value if self._room else None
+        if rise is not None:  # the room air may have doubled since it was read
+            return rise if room is None else min(rise, 2 * room)
+        return (room or 0.0) - _HIGH if self._is_span else end.value
+
+    def _probed(self, name: str, end: Level, room: float, is_still: bool) -> Finding | None:
+        seen = self._seen
         attempt = seen.record.attempt(probe_name(name, ROOM_AIR))
         if not attempt or not (opened := seen.at_end(attempt)):
             return None
-        step, expected = opened.less(end), room.value if room else 0.0
+        step = opened.less(end)
         both = f"{shown(end)} on zero air and {shown(opened)} with the valve open to room air"
-        if is_clear(step, expected):
+        if is_clear(step, room):
             return measured(f"it read {both}")
-        is_stuck = must_move and is_constant(
-            np.append(seen.last_values(attempt), seen.values(name))
-        )
-        if is_stuck or is_none(step, expected):
-            mend = "Its reading is probably stuck" if is_stuck else _MEND
-            return contradicted(f"{self.monitor} read {both}. {mend}", name)
+        throughout = np.append(seen.last_values(attempt), seen.values(name))
+        if is_still and self._room and self._room.value > _HIGH and is_constant(throughout):
+            return contradicted(f"{seen.monitor} read {both}. Its reading is probably stuck", name)
+        if is_none(step, room * (_SLOW_RESPONSE if self._is_slow else 1.0)):
+            return contradicted(f"{seen.monitor} read {both}. {_MEND}", name)
         return unchecked(f"the step was too small to show it: {both}")
+
+    @property
+    def _is_slow(self) -> bool:
+        """Whether a step has had to wait for the monitors for more than twice its time."""
+        record = self._seen.record
+        attempts = filter(None, map(record.attempt, self._names[:2]))
+        lasted = ((a.end.elapsed - a.origin, record.steps[a.name]) for a in attempts if a.end)
+        return any(seconds > 2 * step.expected for seconds, step in lasted)
 
 
 def _is_above(level: Level, other: Level, least: float) -> bool:
     """Among hundreds of levels, one lies four standard deviations out by chance."""
     step = level.less(other)
     return step.value > least + 4 * step.u
-
-
-def _is_high(level: Level) -> bool:
-    return level.value > _HIGH
 
 
 def free_reading(monitor: str, window: float, names: Sequence[str]) -> Premise:

@@ -35,7 +35,7 @@ PROBE = (
 )
 
 #: What cannot be seen, with words of the premise that is then unchecked.
-_SWAP_UNSEEN = {"swapped_monitors": "was meant for"}
+_WHOSE_INLET = dict.fromkeys(("swapped_monitors", "meter_on_wrong_inlet"), "not on another")
 
 
 def _pairings(name, test, poll, defect, own, others=(), roles=VALVES, unseen=(), **more):
@@ -70,11 +70,13 @@ _FLOW = {"flow_error_percent": -7}
 _ZERO = {"zero_offset_ugm3": -5}
 
 PAIRINGS = [
-    *_pairings("connections", "connections", "2 min", {}, AIR + SPAN + FEED + CHAMBER + METER, PROBE),
+    *_pairings(
+        "connections", "connections", "2 min", {}, AIR + SPAN + FEED + CHAMBER + METER, PROBE,
+    ),
     *_pairings("warm-up", "warm_up warm_up: 1 h", "2 min", {}, STUCK, PROBE),
     *_pairings(
-        "parameters", "operational_parameters", "2 min", {"lacks": ["ambient_pressure"]}, STUCK, PROBE,
-        monitors=("ams1",),
+        "parameters", "operational_parameters", "2 min", {"lacks": ["ambient_pressure"]},
+        STUCK, PROBE, monitors=("ams1",),
     ),
     *_pairings(
         "range", "measuring_range", "2 min", {"range_ugm3": 900},
@@ -91,7 +93,7 @@ PAIRINGS = [
     *_pairings(
         "flow accuracy", "flow_accuracy warm_up: 40 min", "3 min", {"flow_percent_per_k": 0.2},
         METER + CHAMBER, STUCK_METER + PROBE, truth=_QUICK,
-        unseen=_SWAP_UNSEEN | {"meter_on_wrong_inlet": "was meant for"},
+        unseen=_WHOSE_INLET,
     ),
     *_pairings(
         "typed flow", "flow_accuracy warm_up: 40 min", "6 min", {"flow_percent_per_k": 0.34},
@@ -102,7 +104,7 @@ PAIRINGS = [
         "flow constancy", "flow_constancy interval: 1 min, loadings: [80 %]", "1 h",
         {"flow_percent_at_full_loading": -6}, (("no_loaded_filter", None), *METER), STUCK_METER,
         roles=WITH_PRESSURE_DROP,
-        unseen=_SWAP_UNSEEN | {"meter_on_wrong_inlet": "was meant for", "no_loaded_filter": "loaded"},
+        unseen=_WHOSE_INLET | {"no_loaded_filter": "loaded"},
     ),
     *_pairings(
         "leak by rise", "leak_tightness system_volume: 1.5 l, interval: 5 s, settle_window: 2 min",
@@ -148,7 +150,7 @@ PAIRINGS = [
     ),
     *_pairings(
         "flow check", "flow_check", "20 s", _FLOW, METER, STUCK_METER,
-        unseen=_SWAP_UNSEEN | {"meter_on_wrong_inlet": "was meant for"},
+        unseen=_WHOSE_INLET,
     ),
     *_pairings(
         "leak check", "leak_check system_volume: 1.5 l, interval: 5 s", "1 min", _LEAK, SEAL,
