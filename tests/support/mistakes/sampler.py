@@ -44,7 +44,7 @@ CYCLONE = {
     "u_limit": "30 %",
 }
 _WEIGHED = {
-    "exposure": "15 min",
+    "exposure": "10 min",
     "settle_time": "5 min",
     "nominal_flow": "2 l/min",
     "u_diameter": "2 %",
@@ -85,6 +85,8 @@ def _subject(name, procedure, bench, parameters, device, **more):
 
 def _cyclone(name, defect, **parameters):
     more = {"defect": {"generator": defect}, "quantity": "expanded"}
+    # Curves take longest to fit, so only the subjects whose cut is wrong use them.
+    parameters["method"] = "curve" if "d50_um" in defect else "polygonal"
     return _subject(name, "polydisperse", COUNTING, CYCLONE | parameters, "sampler", **more)
 
 
@@ -277,7 +279,7 @@ def _with_sizer(random, procedure):
 def _with_balance(random, procedure):
     parameters = PROBE_ONLY
     balance = {"noise_ug": random.uniform(0.5, 15), "digit_ug": random.choice([None, 1, 10])}
-    aerosol = _aerosol(random) | {"mg_per_m3": random.uniform(60, 160)}
+    aerosol = _aerosol(random) | {"mg_per_m3": random.uniform(90, 240)}
     if procedure == "monodisperse":
         parameters = random.choice([INHALABLE, INHALABLE | _IN_WIND, THORACIC])
         parameters = parameters | {"seed": random.randrange(1000)}
