@@ -15,6 +15,8 @@ _LEAST_READINGS = 6
 _SLOWEST = 2.0
 #: In standard errors. It is low because a false alarm only costs a longer wait.
 _STANDS_OUT = 2.5
+#: The same of what a curve leaves unexplained. It is high because the curve is then given up.
+_UNEXPLAINED = 4.5
 #: A fit is as good as the best if its χ² is no more than this above it.
 _AS_GOOD = 2.0
 #: In seconds: that of a filter or an inlet that takes up water.
@@ -63,15 +65,20 @@ class ToCome(NamedTuple):
 def change_to_come(seconds: Floats, values: Floats, at: float) -> ToCome:
     """How far the reading will still move after the instant `at`, by a trend that it shows.
 
-    A fast, large change hides a slow tail. So what the best curve leaves unexplained in the later
-    half is fitted too.
+    One curve may not describe them all, as when a fast, large change hides a slow tail. If it
+    leaves a trend unexplained in their later half, that half alone is fitted.
     """
-    whole, half = _approaches(seconds, values), len(values) // 2
-    rest = values - whole[0].left_at(seconds) if whole else values
-    tail = _approaches(seconds[half:], rest[half:], np.ptp(seconds) if half else 0.0)
-    fits = filter(None, (whole, tail))
-    changes = [[abs(float(each.left_at(max(at, each.start)))) for each in fit] for fit in fits]
-    return ToCome(sum(each[0] for each in changes), sum(map(max, changes)))
+    record = float(np.ptp(seconds)) if len(seconds) else 0.0
+    while True:
+        fits, half = _approaches(seconds, values, record), len(values) // 2
+        rest = values - fits[0].left_at(seconds) if fits else values
+        if not _approaches(
+            seconds[half:], rest[half:], record, _UNEXPLAINED if fits else _STANDS_OUT
+        ):
+            break
+        seconds, values = seconds[half:], values[half:]
+    changes = [abs(float(fit.left_at(max(at, fit.start)))) for fit in fits] or [0.0]
+    return ToCome(changes[0], max(changes))
 
 
 def hidden_change(seconds: Floats, values: Floats) -> float:
@@ -89,7 +96,9 @@ def equilibration_time(seconds: Floats, values: Floats, tolerance: float) -> flo
     return best.within(tolerance) if best and abs(best.change) > tolerance else 0.0
 
 
-def _approaches(seconds: Floats, values: Floats, record: float = 0.0) -> list[Approach]:
+def _approaches(
+    seconds: Floats, values: Floats, record: float = 0.0, sigmas: float = _STANDS_OUT
+) -> list[Approach]:
     """The fits of y = a + b·exp(−t/τ) that the readings allow, the best first.
 
     None if no trend stands out of the noise. The fit is linear once τ is chosen. `record` is the
@@ -111,7 +120,7 @@ def _approaches(seconds: Floats, values: Floats, record: float = 0.0) -> list[Ap
     # A running mean makes neighbours alike, so that they count for less.
     rho = min(max(float(residuals[1:] @ residuals[:-1]) / (squares or 1.0), 0.0), 0.9)
     variance = squares / (count - 3) * (1 + rho) / (1 - rho)
-    if explained[best] < _STANDS_OUT**2 * variance:
+    if explained[best] < sigmas**2 * variance:
         return []
     allowed = (n for n in ranked if explained[n] >= explained[best] - _AS_GOOD * variance)
     return [Approach(float(seconds[0]), float(changes[n]), float(taus[n])) for n in allowed]

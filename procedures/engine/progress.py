@@ -132,6 +132,8 @@ class Progress:
                     fitted=self.fitted,
                 )
                 self.attempts.append(attempt)
+                if self.disturbed_since is not None:  # the bench is put back step by step
+                    self.changed_in = event.step - 1
                 self._by_name.setdefault((attempt.test, attempt.name), []).append(attempt)
             case Kind.STEP_ENDED:
                 attempt = self.attempts[event.step - 1]

@@ -67,10 +67,12 @@ def test_the_change_to_come_is_that_of_the_exponential():
 
 
 def test_a_slow_tail_is_seen_behind_a_fast_step():
-    seconds = MINUTES[:60]
-    fast = 300 - 300 * np.exp(-seconds / 60) + noise(0.05, count=60)
-    assert change_to_come(seconds, fast, seconds[-1]).likely < 0.2
-    assert change_to_come(seconds, fast - 6 * np.exp(-seconds / 7200), seconds[-1]).likely > 1
+    seconds, end = MINUTES[:60], MINUTES[59]
+    fast = [300 - 300 * np.exp(-seconds / 60) + noise(0.05, seed, 60) for seed in range(15)]
+    assert max(change_to_come(seconds, values, end).likely for values in fast) < 0.2
+    found = [change_to_come(seconds, x - 6 * np.exp(-seconds / 7200), end).likely for x in fast]
+    assert np.median(found) == pytest.approx(6 * np.exp(-end / 7200), rel=0.2)
+    assert min(found) > 0.2
 
 
 def test_noise_alone_seldom_has_anything_to_come():

@@ -23,7 +23,7 @@ def names(result, superseded=False):
 
 
 def test_an_interrupted_run_is_left_safe_and_resumes_at_its_set_points(tmp_path):
-    meddler = Meddler({3.6 * HOUR: "interrupt"})
+    meddler = Meddler({4.6 * HOUR: "interrupt"})
     first = rehearse(tmp_path, bench(), VOLTAGE, scenario(ams1=SENSITIVE), observers=[meddler])
     assert (first.run.status, first.run.verdict) == ("interrupted", "incomplete")
     assert is_safe(meddler.world)
@@ -91,7 +91,7 @@ def test_a_swapped_instrument_is_refused_and_the_run_stays_resumable(tmp_path):
     ],
 )
 def test_an_instrument_fault_is_recorded_and_changes_no_result(tmp_path, role, kind, lasts):
-    fault = f"role: {role}, kind: {kind}, at: 200 min, for: {lasts} min"
+    fault = f"role: {role}, kind: {kind}, at: 260 min, for: {lasts} min"
     result = rehearse(tmp_path, bench(), VOLTAGE, scenario(fault, ams1=SENSITIVE))
     assert_measured_truly(result)
     noticed = [event.text for kind in ("fault", "gap", "retry") for event in result.events(kind)]
@@ -108,7 +108,7 @@ def test_occasional_noise_is_absorbed_by_retries(tmp_path):
 
 def test_a_source_that_stays_away_interrupts_the_run_and_is_reported_as_unsafe(tmp_path):
     result = rehearse(
-        tmp_path, bench(), VOLTAGE, scenario("role: mains, kind: disconnect, at: 1 h")
+        tmp_path, bench(), VOLTAGE, scenario("role: mains, kind: disconnect, at: 2 h")
     )
     assert (result.run.status, result.run.verdict) == ("interrupted", "incomplete")
     assert "mains is NOT SAFE" in result.events("safe")[-1].text
@@ -116,8 +116,8 @@ def test_a_source_that_stays_away_interrupts_the_run_and_is_reported_as_unsafe(t
 
 def test_the_safe_state_is_insisted_on_until_the_instrument_is_back(tmp_path):
     away, meddler = (
-        scenario("role: mains, kind: disconnect, at: 199 min, for: 20 min"),
-        Meddler({12_000: "abort"}),
+        scenario("role: mains, kind: disconnect, at: 259 min, for: 20 min"),
+        Meddler({15_600: "abort"}),
     )
     result = rehearse(tmp_path, bench(), VOLTAGE, away, observers=[meddler])
     assert [event.data["reached"] for event in result.events("safe")] == [False, True]
@@ -131,13 +131,13 @@ def test_equipment_that_the_run_never_used_may_be_switched_off(tmp_path):
     assert result.run.elapsed == result.events("test_ended")[0].stamp.elapsed
 
 
-HOT = "role: chamber, kind: change, at: 200 min, for: 1 h, truth: {offset_k: 15}"
+HOT = "role: chamber, kind: change, at: 260 min, for: 1 h, truth: {offset_k: 15}"
 
 
 def test_an_interlock_holds_the_bench_safe_until_it_has_cleared_and_settled(tmp_path):
     seen = []
     look = Meddler(
-        {4.2 * HOUR: lambda run: seen.append((is_safe(look.world), run.tracker.waits_for))}
+        {5.2 * HOUR: lambda run: seen.append((is_safe(look.world), run.tracker.waits_for))}
     )
     result = rehearse(
         tmp_path,
@@ -155,20 +155,20 @@ def test_an_interlock_holds_the_bench_safe_until_it_has_cleared_and_settled(tmp_
 
 
 def test_a_tripped_interlock_is_still_tripped_after_a_resume(tmp_path):
-    warm = "role: chamber, kind: change, at: 260 min, for: 3 h, truth: {offset_k: 6}"
-    planted, stop = scenario(HOT, warm, ams1=SENSITIVE), Meddler({5 * HOUR: "interrupt"})
+    warm = "role: chamber, kind: change, at: 320 min, for: 3 h, truth: {offset_k: 6}"
+    planted, stop = scenario(HOT, warm, ams1=SENSITIVE), Meddler({6 * HOUR: "interrupt"})
     rehearse(tmp_path, bench(extra=INTERLOCK % "pause"), VOLTAGE, planted, observers=[stop])
     result = resume(tmp_path)
-    assert result.events("interlock")[1].stamp.elapsed > 440 * 60  # 27 °C is between the thresholds
+    assert result.events("interlock")[1].stamp.elapsed > 500 * 60  # 27 °C is between the thresholds
     assert_measured_truly(result)
 
 
 def test_an_interlock_aborts_also_while_a_prompt_waits(tmp_path):
-    hot = "role: climate_reference, kind: change, at: 1 h, truth: {temperature_error_k: 15}"
+    hot = "role: climate_reference, kind: change, at: 80 min, truth: {temperature_error_k: 15}"
     unattended, meddler = scenario(hot, extra="answers_prompts: no\nspeed: 1e6"), Meddler()
     file = bench(extra=INTERLOCK % "abort" + "remind_every: 25 min")
     result = rehearse(tmp_path, file, VOLTAGE, unattended, observers=[meddler])
-    assert (result.run.status, result.run.elapsed) == ("aborted", HOUR)
+    assert (result.run.status, result.run.elapsed) == ("aborted", 80 * 60)
     assert (len(result.events("prompt")), len(result.events("reminder"))) == (1, 2)
     assert is_safe(meddler.world)
 
@@ -186,7 +186,7 @@ def test_a_pause_keeps_the_set_points_and_goes_on_logging(tmp_path):
     def look(active):
         seen.extend([meddler.world.devices["mains"].volts, runs.get(active.database, 1).status])
 
-    meddler = Meddler({3.6 * HOUR: "pause", 5 * HOUR: look, 6 * HOUR: "continue"})
+    meddler = Meddler({4.6 * HOUR: "pause", 6 * HOUR: look, 7 * HOUR: "continue"})
     planted = scenario(ams1=SENSITIVE, extra="speed: 1e6")
     result = rehearse(tmp_path, bench(), VOLTAGE, planted, observers=[meddler], gather=0)
     assert seen == [195, "waiting"]
@@ -197,7 +197,7 @@ def test_a_pause_keeps_the_set_points_and_goes_on_logging(tmp_path):
 def test_what_was_skipped_cannot_pass_and_the_next_test_runs(tmp_path, order):
     tests = sequence("voltage warm_up: 40 min", "negative_signals")
     result = rehearse(
-        tmp_path, bench(), tests, scenario(), observers=[Meddler({3.6 * HOUR: order})]
+        tmp_path, bench(), tests, scenario(), observers=[Meddler({4.6 * HOUR: order})]
     )
     assert {check.verdict for check in result.checks(quantity="span")} == {"incomplete"}
     assert {check.verdict for check in result.checks(quantity="negative")} == {"pass"}
@@ -219,7 +219,7 @@ def test_a_bad_answer_from_elsewhere_is_refused_and_a_good_one_taken(tmp_path):
 
 
 def test_a_bug_in_a_step_leaves_the_bench_safe_and_the_run_resumable(tmp_path):
-    meddler = Meddler({3.6 * HOUR: lambda _: 1 / 0})
+    meddler = Meddler({4.6 * HOUR: lambda _: 1 / 0})
     first = rehearse(tmp_path, bench(), VOLTAGE, scenario(ams1=SENSITIVE), observers=[meddler])
     assert (first.run.status, first.run.held, is_safe(meddler.world)) == ("interrupted", True, True)
     assert_measured_truly(resume(tmp_path))
