@@ -140,15 +140,17 @@ class Record:
 
     def breach(self) -> Finding:
         """While the test runs: the first condition that was seen to be broken."""
-        for attempt in self._counted(()):
+        attempts = self.progress.attempts
+        seen = {a.name for a in attempts if a.is_breached or a.outcome is Outcome.TIMED_OUT}
+        for attempt in (a for a in self._counted(()) if a.name in seen) if seen else ():
             if attempt.outcome is Outcome.TIMED_OUT:
                 return contradicted(attempt.text, attempt.name)
-            step = self.steps.get(attempt.name)
-            is_seen = any(each.is_breached for each in self.progress.live(self.test, attempt.name))
-            for band in step.conditions if isinstance(step, Measure) and is_seen else ():
-                assert isinstance(step, Measure)
-                if (found := self._on_band(step, band)) and found[0] is Verdict.INVALID:
-                    return contradicted(found[1], attempt.name)
+            if isinstance(step := self.steps.get(attempt.name), Measure):
+                for verdict, reason in filter(
+                    None, (self._on_band(step, b) for b in step.conditions)
+                ):
+                    if verdict is Verdict.INVALID:
+                        return contradicted(reason, attempt.name)
         return unchecked("none has been broken so far")
 
     def is_watched(self, name: str, device: str) -> bool:
