@@ -14,6 +14,11 @@ LEAST_SIGNIFICANCE = 5.0
 MOST_GAIN_ERROR = 0.25
 #: Nor may its curve anywhere be steeper than this, or flatter than the inverse.
 _STEEPEST = 2.0
+#: The share of the standards' range over which a curve may run backwards, as a flat end does.
+_MOST_TURN = 0.1
+_COVERAGE = 4.0
+#: A lowest reading of more digits than this is rounded by less than any meter's uncertainty.
+_MOST_DIGITS = 1000
 
 Points = Sequence[Standard] | Sequence[Point]
 
@@ -63,6 +68,43 @@ def implausible_curve(curve: Curve) -> str:
         f"the slope of the {curve.model} curve runs from {slopes.min():.2g} to {slopes.max():.2g}, "
         f"and must stay between {1 / _STEEPEST:g} and {_STEEPEST:g}"
     )
+
+
+def turning(curve: Curve) -> str:
+    """What is wrong if it runs backwards for a part of the standards' range, in any unit.
+
+    Such a curve fits a response that is noise for most of the standards.
+    """
+    steps = np.diff([curve.value(y) for y in np.linspace(*curve.responses, 101)])
+    back = min(steps[steps > 0].sum(), -steps[steps < 0].sum())
+    if back <= _MOST_TURN * np.ptp([point.x for point in curve.points]):
+        return ""
+    return f"the {curve.model} curve fits only by turning back, so y does not follow the standards"
+
+
+def implausible_zero(curve: Curve, most: float) -> str:
+    """What is wrong if it would shift every reading by more than `most`.
+
+    Without a standard at zero, the curve is followed there as far as its uncertainty allows.
+    """
+    if zeros := [point.y for point in curve.points if not point.x]:
+        shift, u = zeros[0], 0.0
+    else:
+        (found,) = curve.predict([0.0], [0.0])
+        shift, u = -found.x, found.u_x
+    if abs(shift) > most + _COVERAGE * u:
+        return f"the response at zero is {shift:.3g}, and not within ±{most:g}"
+    return ""
+
+
+def last_digit(values: Floats) -> float:
+    """The largest step of which all these readings are multiples, and 0 if none is seen."""
+    sizes = np.unique(np.abs(values[values != 0]))
+    for count in range(1, _MOST_DIGITS + 1) if len(sizes) > 2 else ():
+        digits = sizes * count / sizes[0]
+        if np.abs(digits - np.round(digits)).max() < 1e-3:
+            return float(sizes[0] / count)
+    return 0.0
 
 
 def _columns(points: Points) -> Floats:

@@ -13,7 +13,17 @@ from analysis.ilc.precision import limit, precision
 from analysis.ilc.results import Reported, by_level
 from analysis.ilc.robust import median_and_made, robust_estimate, u_of_robust_mean
 from analysis.ilc.scheme import LevelKey, RunName, Scheme
-from analysis.ilc.scores import CATEGORIES, MOST_POINTS, Score, penalty_points, score
+from analysis.ilc.scores import (
+    CATEGORIES,
+    MOST_POINTS,
+    UNSATISFACTORY,
+    Score,
+    penalty_points,
+    score,
+)
+
+#: The |z′| that counts without a consensus where u(X) rests on a single difference.
+_WILD_AMONG_THREE = 6.0
 
 
 @dataclass(frozen=True)
@@ -43,7 +53,7 @@ class Level:
     consistency: tuple[Statistic, ...]
     #: Whether the consensus is the median, because u(X) of the scheme's estimator exceeds σ_p.
     is_median: bool = False
-    #: Whether even the median is that uncertain, so that nobody is scored.
+    #: Whether even the median is that uncertain, so that only a wild result is scored.
     lacks_consensus: bool = False
 
     @property
@@ -99,12 +109,7 @@ def compare(
     """`labs` may name participants who reported nothing at all."""
     groups = by_level(results)
     levels = [_level(group, scheme) for group in groups.values()]
-    scores = [
-        score(result, level.assigned, level.u_assigned, level.sigma_p)
-        for level in levels
-        for result in groups[level.key]
-        if level.scored and result.lab != scheme.reference_lab
-    ]
+    scores = [one for level in levels for one in _scores(level, groups[level.key], scheme)]
     checked = tuple(result for group in groups.values() for result in group)
     everyone = {*labs, *(result.lab for result in checked)}
     return Comparison(
@@ -115,6 +120,18 @@ def compare(
         tuple(scores),
         tuple(efficiencies(groups, titrations)),
     )
+
+
+def _scores(level: Level, group: Sequence[Reported], scheme: Scheme) -> list[Score]:
+    """Too wide a u(X) can hide a bad result, but it cannot make a good one unsatisfactory."""
+    participants = (result for result in group if result.lab != scheme.reference_lab)
+    scores = [score(one, level.assigned, level.u_assigned, level.sigma_p) for one in participants]
+    if level.scored:
+        return scores
+    if not level.lacks_consensus or level.key in scheme.unscored:
+        return []
+    least = _WILD_AMONG_THREE if level.p <= 3 else 0.0
+    return [one for one in scores if one.signal == UNSATISFACTORY and abs(one.z_prime) >= least]
 
 
 def far_below_zero(results: Iterable[Reported], scheme: Scheme) -> set[LevelKey]:

@@ -7,7 +7,7 @@ from functools import partial
 from analysis.calibration.curve import Standard
 from analysis.calibration.dilution import Diluted, covariances
 from analysis.calibration.models import AUTO, MODELS
-from analysis.verdicts import Check
+from analysis.verdicts import Check, Verdict
 from instruments.gas.capabilities import dosed
 from instruments.gas.fractions import BASE, converted
 from instruments.quantities.gas import DOSED, GASES, RAW
@@ -19,7 +19,7 @@ from procedures.gas.base import GasTest
 from procedures.gas.curves import check_count, curve_check, raw_channel, too_close, u_of_mean
 from procedures.gas.levels import Level, Stage, means_of
 from procedures.gas.witnesses.dose import was_at_its_dose
-from procedures.gas.witnesses.observations import floor, most_offset
+from procedures.gas.witnesses.observations import floor, most_offset, shown
 from procedures.gas.witnesses.response import Response, worst
 from procedures.gas.witnesses.standstill import were_alive
 from procedures.record import Record
@@ -110,10 +110,21 @@ class AnalyserCalibration(GasTest):
         spec, checks = self.bench.roles[self.analyser], []
         for channel in self._channels:
             standards = list(self._standards(channel, record).values())
-            checks.append(
-                curve_check(record, spec, channel, standards, between, self.model, self.valid_for)
+            check = curve_check(
+                record, spec, channel, standards, between, self.model, self.valid_for
             )
+            reason = self._unsettled(record, standards)
+            checks.append(check.overruled(Verdict.INCOMPLETE, reason) if reason else check)
         return checks
+
+    def _unsettled(self, record: Record, standards: list[Standard | None]) -> str:
+        """A response that is further from its end than its uncertainty would go into the curve."""
+        for stage, one in zip(self.stages, standards, strict=True):
+            change = self.still_to_come(record, stage.name, self.analyser)
+            if one and change > 2 * math.hypot(one.u_x, one.u_y):
+                left = shown(change, self.gas.lower())
+                return f"at {stage.name}, {left} of change was still to come. Raise `flush`"
+        return ""
 
     @property
     def _read(self) -> list[str]:

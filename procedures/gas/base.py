@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 
+from analysis.verdicts import Check, Verdict
 from instruments.errors import LimitError
 from instruments.gas.capabilities import AnalyserOptions, GasAnalyser, GasSource, dosed
 from instruments.gas.capabilities import GasSourceDriver as SourceDriver
@@ -22,6 +23,7 @@ from procedures.gas.levels import Level, Stage, means_of
 from procedures.gas.steps import CheckCylinders, Flush, Generate, Mean
 from procedures.gas.witnesses.observations import floor
 from procedures.gas.witnesses.standstill import Followed, were_alive
+from procedures.record import Record
 from procedures.steps.base import Band, Step
 from procedures.steps.setting import Set
 from procedures.steps.settling import Steady
@@ -82,11 +84,23 @@ class GasTest(BenchProcedure):
         supply = self.supply
         return [budget(supply, *entry) for entry in self.schedule()] if supply else []
 
+    def has_gas_for(self, schedule: Iterable[tuple[Level, float]]) -> bool:
+        """Whether each cylinder's `content` is enough for these levels."""
+        if not (supply := self.supply):
+            return True
+        try:
+            litres = consumption(budget(supply, *entry) for entry in schedule)
+        except LimitError:
+            return False  # such a level is refused
+        contents = ((supply.cylinders[name].content, used) for name, used in litres.items())
+        return all(content is None or used <= content for content, used in contents)
+
     def steps(self) -> list[Step]:
         standby = Set("standby", self.source, "gas_output", False, closing=True)
         steps = [*self.level_steps(), standby]
         if supply := self.supply:
-            used, lasting = tuple(consumption(self.budgets())), sum(s.expected for s in steps)
+            used = tuple(consumption(self.budgets()))
+            lasting = sum(step.expected for step in steps if not step.is_evidence)
             steps.insert(0, CheckCylinders("check the cylinders", supply, used, lasting))
         return steps
 
@@ -158,8 +172,9 @@ class GasTest(BenchProcedure):
         """Wait until all is steady, and then record each of the `means`."""
         bands = self._bands(level)
         steady = tuple(
-            Steady(role, channel, _DRIFT[GASES.get(channel.upper(), BASE)], self.drift / 100)
+            Steady(role, channel, _DRIFT[unit], self.drift / 100, unit)
             for role, channel in watch
+            for unit in [GASES.get(channel.upper(), BASE)]
         )
         first_look = min(self.bench.roles[self.source].poll, self.flush / 2) if bands else 0.0
         settle = Flush(
@@ -175,6 +190,19 @@ class GasTest(BenchProcedure):
         )
         measure = Mean(name, seconds, tuple(watch), bands, recovery=settle, guests=guests)
         return [settle, *(replace(measure, name=mean) for mean in means)]
+
+    def still_to_come(self, record: Record, name: str, role: str) -> float:
+        """How far its reading had still to go when the wait for that level was given up."""
+        attempt = record.attempt(f"{name}: settle")
+        changes = attempt.detail.get("to_come", {}).get(role, {}) if attempt else {}
+        return float(max(changes.values(), default=0.0))
+
+    def if_settled(self, check: Check, percent: float) -> Check:
+        """No verdict stands that a change of this size, which was still to come, could turn."""
+        if not percent or check.margin is None or percent <= abs(check.margin):
+            return check
+        reason = f"a change that was still to come could move it by {percent:.2g} %. Raise `flush`"
+        return check.overruled(Verdict.INCOMPLETE, reason)
 
     def _way(self, gas: str, fraction: float) -> tuple[object, ...]:
         if not self.supply or gas == "NO2":

@@ -51,14 +51,19 @@ class ConverterEfficiency(GasTest):
 
     @property
     def stages(self) -> list[Stage]:
-        again = [Stage.of(_AGAIN, Level({"NO": self.no}))] if self.is_automatic() else []
-        return [stage for no2 in self.no2 for stage in self._titration(no2)] + again
+        """The last only gathers evidence, so it must need no person, and no gas that is lacking."""
+        stages = [stage for no2 in self.no2 for stage in self._titration(no2)]
+        closed = [*stages, Stage.of(_AGAIN, Level({"NO": self.no}))]
+        return closed if self.is_automatic() and self.has_gas_for(self._timed(closed)) else stages
+
+    def _timed(self, stages: list[Stage]) -> list[tuple[Level, float]]:
+        return [(stage.level, self.flush + self.mean_over) for stage in stages]
 
     def analyser_needs(self) -> list[Need]:
         return [self.analyser_need(role, ("NO", "NO2"), "analysers") for role in self.analysers]
 
     def schedule(self) -> list[tuple[Level, float]]:
-        return [(stage.level, self.flush + self.mean_over) for stage in self.stages]
+        return self._timed(self.stages)
 
     def check_consistency(self) -> None:
         if not min(self.no2):
@@ -87,7 +92,7 @@ class ConverterEfficiency(GasTest):
         ]
         for role in roles:
             saw = partial(titration.saw_titration, pairs, role)
-            same = partial(titration.no_came_back, pure, self.is_automatic(), role)
+            same = partial(titration.no_came_back, pairs, pure, role, self.least_efficiency)
             premises.append(premise(f"{role} saw the titration", saw, role))
             premises.append(premise(f"the NO at {role} was the same throughout", same, role))
             for no2, pair in zip(self.no2, pairs, strict=True):
@@ -122,7 +127,8 @@ class ConverterEfficiency(GasTest):
             for channel in ("no", "no2")
         )
         u = u_of_percent(found.percent, found.no_fall, u_no, u_no2)
-        return check.with_term(REPEATABILITY, u)
+        to_come = sum(self.still_to_come(record, name, role) for name in names)
+        return self.if_settled(check.with_term(REPEATABILITY, u), 100 * to_come / found.no_fall)
 
 
 def _pair(record: Record, name: str, role: str) -> Pair | None:

@@ -3,19 +3,21 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from analysis.calibration.curve import MOST_GAMMA, Standard
+from analysis.calibration.curve import MOST_GAMMA, Curve, Standard
 from analysis.calibration.fitting import Covariances, calibrate
 from analysis.calibration.models import AUTO, MODELS
-from analysis.calibration.plausibility import flatness, gain, implausible_curve
+from analysis.calibration.plausibility import flatness, gain, implausible_curve, implausible_zero
 from analysis.errors import DataError
 from analysis.evidence import Evidence, State
 from analysis.repeatability import of_mean
 from analysis.samples import Samples
 from analysis.verdicts import Check, Limit, Sense, Verdict
 from instruments.config.role_spec import RoleSpec
-from instruments.quantities.gas import RAW
+from instruments.gas.fractions import BASE, converted
+from instruments.quantities.gas import GASES, RAW
 from instruments.readings import QUANTITIES
 from procedures.base import ParameterError
+from procedures.gas.witnesses.observations import most_offset
 from procedures.record import Record
 
 #: The clause of every check that holds a curve.
@@ -45,6 +47,13 @@ def raw_channel(record: Record, role: str, channel: str) -> str:
 
 def u_of_mean(samples: Samples) -> float:
     return of_mean(samples.values) or 0.0
+
+
+def too_far_from_zero(curve: Curve, channel: str) -> str:
+    """What is wrong, if anything, with the zero of an analyser's curve."""
+    if (gas := "NO" if channel == "nox" else channel.upper()) not in GASES:
+        return ""
+    return implausible_zero(curve, converted(most_offset(gas), BASE, GASES[gas]))
 
 
 def curve_check(
@@ -81,6 +90,9 @@ def curve_check(
     check = record.qualify(check.noting("; ".join([curve.model, *curve.warnings])))
     if check.verdict is Verdict.PASS and (objection := implausible_curve(curve)):
         by = f"{objection}. Check the standards, or choose a simpler `model`"
+        check = check.with_evidence([Evidence("the curve was plausible", State.CONTRADICTED, by)])
+    if check.verdict is Verdict.PASS and (objection := too_far_from_zero(curve, channel)):
+        by = f"{objection}. Check the zero air, and add a level of it. Or adjust the zero first"
         check = check.with_evidence([Evidence("the curve was plausible", State.CONTRADICTED, by)])
     if check.verdict is Verdict.INVALID:
         return replace(check, details={k: v for k, v in check.details.items() if k != "curve"})

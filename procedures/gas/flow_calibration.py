@@ -1,14 +1,20 @@
 """Multipoint calibration of a flow controller against a reference meter (ISO 6143)."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
+
 from analysis.calibration.curve import Standard
 from analysis.calibration.dilution import Diluted, covariances
+from analysis.calibration.fitting import Covariances, calibrate
 from analysis.calibration.models import AUTO, MODELS
+from analysis.calibration.plausibility import last_digit
+from analysis.errors import DataError
 from analysis.gas_law import gas_law_factor
-from analysis.verdicts import Check
+from analysis.verdicts import Check, Verdict
 from instruments.capabilities import FlowController, FlowMeter
 from instruments.gas.supply import SupplyOptions
 from instruments.readings import STANDARD_HPA
@@ -133,7 +139,24 @@ class FlowCalibration(BenchProcedure):
         standards = list(self._standards(record).values())
         flows = [Diluted(s.x, {"meter": s.x * self.u_meter / 100}) for s in standards if s]
         spec, between = self.bench.roles[self.controller], covariances(flows)
-        return [curve_check(record, spec, _FLOW, standards, between, self.model, self.valid_for)]
+        check = curve_check(record, spec, _FLOW, standards, between, self.model, self.valid_for)
+        if check.verdict is Verdict.FAIL and (digit := self._rounding(record, between)):
+            reason = (
+                f"{self.meter} reads in steps of {digit:.2g} l/min, which explains the poor fit. "
+                "Use a finer meter, or higher `flows`"
+            )
+            check = check.overruled(Verdict.INCOMPLETE, reason)
+        return [check]
+
+    def _rounding(self, record: Record, between: Covariances) -> float:
+        """The meter's last digit, if the curve fits once that is allowed for (GUM F.2.2.1)."""
+        read = (record.samples(_name(x), self.meter, self._meter_channels[0]) for x in self.flows)
+        digit = last_digit(np.concatenate([samples.values for samples in read]))
+        standards = filter(None, self._standards(record).values())
+        widened = [replace(s, u_x=math.hypot(s.u_x, digit / math.sqrt(12))) for s in standards]
+        with suppress(DataError):
+            return digit if calibrate(widened, self.model, between).fits else 0.0
+        return 0.0
 
     def _standards(self, record: Record) -> dict[str, Standard | None]:
         return {_start(flow): self._standard(record, _name(flow)) for flow in self.flows}

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from statistics import fmean
 
 from analysis.ilc.homogeneity import difference_percent, u_homogeneity, u_of_difference
 from analysis.repeatability import REPEATABILITY, of_mean
@@ -14,7 +15,12 @@ from procedures.gas import parameters as gp
 from procedures.gas.base import GasTest
 from procedures.gas.levels import Level, Stage, means_of
 from procedures.gas.witnesses.dose import arrived
-from procedures.gas.witnesses.visits import fell_on_zero_air, stayed_level
+from procedures.gas.witnesses.visits import (
+    fell_on_zero_air,
+    lost_little,
+    stayed_level,
+    was_the_same_along_the_line,
+)
 from procedures.record import Record
 from procedures.steps.asking import Confirm
 from procedures.steps.base import Step
@@ -84,7 +90,7 @@ class Homogeneity(GasTest):
     def premises(self) -> list[Premise]:
         role, gas, visits = self.analyser, self.gas, self.stages[: len(self._visits)]
         premise = partial(Premise, after=means_of(self.stages))
-        steady = partial(stayed_level, visits[::2], role, gas, 2 * self.most_difference / 100)
+        steady = partial(stayed_level, visits, role, gas, self.most_difference / 100)
         moved = no_witness("a line without loss reads the same at every port")
         return [
             premise(f"{gas} reached both ends", partial(arrived, visits, [role], gas, 0.25)),
@@ -93,6 +99,14 @@ class Homogeneity(GasTest):
                 f"{role} was on the line", partial(fell_on_zero_air, visits[-1], _ZERO, role, gas)
             ),
             premise(f"{role} was moved from end to end, and connected tightly", moved),
+            # For the comparisons of the run. The test's own check is of this very loss.
+            Premise(
+                was_the_same_along_the_line(gas),
+                partial(lost_little, visits, role, gas),
+                quantities=(),
+                lasting=True,
+                holds=False,
+            ),
         ]
 
     def sensor_premises(self) -> list[Premise]:
@@ -117,5 +131,8 @@ class Homogeneity(GasTest):
         u = u_homogeneity(max(abs(difference), self.most_difference))
         check = limit.check(self.source, difference, start=start, end=end, u_percent=u)
         scatter = u_of_difference(means, [of_mean(visit.values) for visit in read])
-        check = check.with_term(REPEATABILITY, scatter)
+        to_come = max(self.still_to_come(record, name, self.analyser) for name in self._visits)
+        check = self.if_settled(
+            check.with_term(REPEATABILITY, scatter), 100 * to_come / fmean(start)
+        )
         return [record.qualify(check.noting(f"u_homogeneity is {u:.2f} %"))]

@@ -162,6 +162,11 @@ class GasProgramme(GasTest):
         found = unreachable(self.least_efficiency) if self.titrations else []
         if not self.gases:
             found.append("its levels are all pauses. Add one such as {NO: 135 nmol/mol}")
+        due = {("NO2", run.numbers["NO2"]) for run in self.runs if "NO2" in run.numbers}
+        guests = (lab for lab in self.laboratories if lab.code != self.reference)
+        is_logged = any(self.analyser_of(lab, "NO2") for lab in guests)
+        if due and is_logged and due <= self.scheme.unscored:
+            found.append("NO2 is logged, and no level scores it. Add one such as {zero: [NO]}")
         for gas in self.gases:
             codes = [lab.code for lab in self.laboratories if self.analyser_of(lab, gas)]
             if self.reference is None and len(codes) == 1:

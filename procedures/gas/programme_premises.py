@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING
 
+from analysis.ilc.homogeneity import u_homogeneity
 from analysis.verdicts import Check
 from instruments.gas.fractions import BASE
 from procedures.evidence.premise import Premise, no_witness
@@ -13,6 +14,7 @@ from procedures.gas.witnesses import titration
 from procedures.gas.witnesses.dose import Line, was_at_its_dose
 from procedures.gas.witnesses.sampling import on_the_line
 from procedures.gas.witnesses.standstill import were_alive
+from procedures.gas.witnesses.visits import MOST_LOSS, was_the_same_along_the_line
 
 if TYPE_CHECKING:
     from procedures.gas.programme import GasProgramme
@@ -35,6 +37,13 @@ def of_the_gases(test: "GasProgramme") -> Iterator[Premise]:
         what = was_at_its_dose(gas)
         yield _Premise(what, line.at_dose, quantities=all_of_it, after=after, lasting=True)
         yield _Premise(f"the zero air held no {gas}", line.zero, quantities=scores, after=after)
+        yield _Premise(
+            was_the_same_along_the_line(gas),
+            no_witness("no homogeneity test followed, and a loss looks like an error of gain"),
+            quantities=_scores([gas]),
+            # A larger `homogeneity` allows for such a loss in the scores themselves.
+            lasting=test.homogeneity < u_homogeneity(MOST_LOSS),
+        )
         if line.reference:
             sigma_p = partial(test.scheme.sigma_p[gas].at, unit=BASE)
             what, witness = f"the reference showed the true {gas}", line.true_reference
@@ -68,7 +77,10 @@ def of_the_converters(test: "GasProgramme") -> Iterator[Premise]:
     after = tuple(second.means[-1] for _, second in pairs)
     premise = partial(_Premise, quantities=(CONVERTER,), after=after)
     yield premise("ozone titrated the NO", partial(titration.titrated, pairs, list(nox)))
-    kept = partial(titration.nox_was_kept, pairs, list(nox), test.least_efficiency)
+    reference = next((role for role, code in nox.items() if code == test.reference), None)
+    kept = partial(
+        titration.nox_was_kept, pairs, list(nox), reference, test.least_efficiency, test.drift / 100
+    )
     yield premise("the NO was the same without and with ozone", kept)
     for role, code in nox.items():
         # Neither holds the test: it may be the analyser's own fault, for which its scores fail.

@@ -75,7 +75,7 @@ class Flush(Settle):
         return replace(self, name=f"after the gap: {self.name}")
 
     def perform(self, station: Station, origin: float) -> Ended:
-        if self.cylinders:
+        if self.cylinders and not self.is_evidence:
             self.cylinders.perform(station, origin)
         # Restoring a part's own set-point, from an earlier test, can have undone the mixture.
         if station.bench.file.roles[self.source].parts:

@@ -7,7 +7,7 @@ from pathlib import Path
 from analysis.calibration.curve import Standard
 from analysis.calibration.fitting import calibrate
 from analysis.calibration.models import AUTO, MODELS
-from analysis.calibration.plausibility import flatness
+from analysis.calibration.plausibility import flatness, turning
 from analysis.errors import DataError
 from analysis.verdicts import Verdict
 from instruments.config import units
@@ -53,9 +53,9 @@ def evaluate_calibration(
         if error.row is None:
             raise InputError(f"{path}: {error}.") from error
         raise table.error(error.row, str(error)) from error
-    if flat := flatness(standards):
+    if objection := flatness(standards) or (turning(curve) if curve.fits else ""):
         mend = "Check that the standards reached the instrument, and that y is its response"
-        raise InputError(f"{path}: {flat}. {mend}.")
+        raise InputError(f"{path}: {objection}. {mend}.")
     ys, u_ys = [y for y, _ in responses], [u_y for _, u_y in responses]
     predictions = curve.predict(ys, u_ys)
     warnings = certificate.warnings(curve, predictions)

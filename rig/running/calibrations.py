@@ -14,7 +14,7 @@ from instruments.quantities.gas import RAW
 from instruments.readings import Reading
 from procedures.engine.logbook import Kind
 from procedures.engine.station import Station
-from procedures.gas.curves import CLAUSE
+from procedures.gas.curves import CLAUSE, too_far_from_zero
 from rig.files.job import Job
 from rig.plain import iso
 from rig.storage import records, schema
@@ -110,7 +110,8 @@ def _on_curve(curve: Curve, raw: Reading) -> Reading:
 
 def _objection(details: Mapping[str, Any]) -> str:
     """Earlier releases stored any curve that fitted."""
-    found = implausible_curve(Curve.restore(details["curve"]))
+    curve = Curve.restore(details["curve"])
+    found = implausible_curve(curve) or too_far_from_zero(curve, details["channel"])
     return found and f"it is implausible, since {found}. Calibrate again"
 
 

@@ -40,8 +40,8 @@ def probable_cause(gas: str, share_seen: float) -> str:
 class Line:
     """One gas, and all the analysers that measure it.
 
-    The gas is as dosed if the reference says so, or half of the others do. So no participant can
-    cast doubt on the bench by reading wrongly.
+    The gas is as dosed if the reference says so, or half of the others do, or the middle one. So no
+    participant can cast doubt on the bench by reading wrongly.
     """
 
     gas: str
@@ -89,21 +89,20 @@ class Line:
 
     def true_reference(self, sigma_p: Callable[[float], float], record: Record) -> Finding:
         """It is doubted where the participants that it would penalise agree with the dose."""
-        compared = 0
+        compared, split = 0, ""
         for group in self._groups(record):
             own = next((one for one in group if one.role == self.reference), None)
             others = [one for one in group if one is not own]
             if not own or not others or not self._witnesses(group):
                 continue
-            compared, far = compared + 1, 2 * sigma_p(own.dose)
-            against = [
-                one
-                for one in others
-                if abs(one.mean - own.mean) > max(far, abs(one.mean - own.dose))
-            ]
-            is_off = abs(own.mean - own.dose) > far + COVERAGE * own.u
-            read = own.off_dose(self.share)
-            if read is not None or (is_off and 2 * len(against) >= len(others)):
+            compared, read = compared + 1, own.off_dose(self.share)
+            # One that is far off the dose itself says nothing about the reference.
+            near = [one for one in others if one.off_dose(self.share) is None]
+            votes = _against(own, near, sigma_p)
+            is_tie = bool(votes) and 2 * votes == len(near)
+            if read is None and is_tie and not own.dose:  # a trace in the zero air is as likely
+                split = f"on zero air, only half of the participants agreed with {own.role}"
+            elif read is not None or (votes and 2 * votes >= len(near)):
                 return contradicted(
                     f"{own.role} read {told(self.gas, own.mean if read is None else read)} of "
                     f"{self.gas} at a dose of {told(self.gas, own.dose)}, which other analysers "
@@ -112,6 +111,8 @@ class Line:
                 )
         if not compared:
             return unchecked(f"no other analyser of {self.gas} could be compared with it")
+        if split:
+            return unchecked(split)
         return seen_by(
             record,
             [self.reference or ""],
@@ -131,14 +132,33 @@ class Line:
         if own := [one for one in near if one.role == self.reference]:
             return own
         others = sum(one.role != self.reference for one in group)
-        return near if 2 * len(near) >= others else []
+        above = sum(one.mean > one.dose for one in group if one not in near)
+        # No mistake with the gas makes some read too much, and as many too little.
+        is_middle = 2 * max(above, len(group) - len(near) - above) < len(group)
+        return near if 2 * len(near) >= others or is_middle else []
 
     def _read(self, group: Sequence[Observation]) -> list[float]:
         return [one.mean if (x := one.off_dose(self.share)) is None else x for one in group]
 
     def _who(self, seen: Sequence[Observation]) -> str:
         is_reference = {one.role for one in seen} == {self.reference}
-        return str(self.reference) if is_reference else "at least half of the analysers"
+        return str(self.reference) if is_reference else "half of the analysers, or the middle one,"
+
+
+def _against(
+    reference: Observation, others: Sequence[Observation], sigma_p: Callable[[float], float]
+) -> int:
+    """How many of those that the reference would penalise have the dose on their side."""
+    dose, far = reference.dose, 2 * sigma_p(reference.dose)
+    off = abs(reference.mean - dose) - COVERAGE * reference.u
+    against = [
+        one for one in others if abs(one.mean - reference.mean) > max(far, abs(one.mean - dose))
+    ]
+    if off > 2 * sigma_p(reference.dosed):
+        return len(against)
+    # An error of the cylinder can hide some of the reference's. Then it takes all of them.
+    nearer = [one for one in against if abs(one.mean - dose) < off]
+    return len(nearer) if off > sigma_p(reference.dosed) and len(nearer) == len(others) > 1 else 0
 
 
 def arrived(

@@ -70,11 +70,15 @@ class Observation:
     def u(self) -> float:
         return self.noise / math.sqrt(self.count)
 
-    def allowed(self, share: float) -> float:
+    @property
+    def dosed(self) -> float:
         """The NO that a titration leaves has the errors of the NO and of the ozone."""
         mixture = self.stage.level.mixture
         dosed = mixture.get("NO", 0.0) + mixture.get("O3", 0.0) if self.gas == "NO" else 0.0
-        return share * (dosed if self.dose and dosed else self.dose) + floor(self.gas)
+        return dosed if self.dose and dosed else self.dose
+
+    def allowed(self, share: float) -> float:
+        return share * self.dosed + floor(self.gas)
 
     def off_dose(self, share: float) -> float | None:
         """What it read, if that is not the dose. The last reading shows a change late in a mean."""

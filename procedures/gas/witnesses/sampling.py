@@ -20,14 +20,18 @@ _LEAST_STEP = 0.3
 
 def on_the_line(role: str, lines: Sequence[Line], record: Record) -> Finding:
     """`lines` are those of the gases that it measures."""
-    dosed: list[Observation] = []
+    dosed, like_a_room = list[Observation](), list[Observation]()
     for line in lines:
         sound = line.sound_steps(record)
         seen = [one for one in observe(record, line.stages, role, line.gas) if one.step in sound]
         dosed += [one for one in seen if one.dose > floor(one.gas)]
         for one in seen:
+            is_near = abs(one.last - one.dose) <= max(one.dose, floor(one.gas)) / 2
+            if is_near or not _is_like_a_room(record, one):
+                continue
+            like_a_room.append(one)
             is_low = one.last < one.dose / 2 and one.dose > 2 * floor(one.gas)
-            if is_low and _is_like_a_room(record, one) and (since := _astray_since(one, seen)):
+            if is_low and (since := _astray_since(one, seen)):
                 return contradicted(
                     f"{role} read {told(one.gas, one.last)} of {one.gas}, as in a room, while the "
                     f"line held {told(one.gas, one.dose)}. It is probably off its port",
@@ -40,11 +44,18 @@ def on_the_line(role: str, lines: Sequence[Line], record: Record) -> Finding:
             f"it read {told(low.gas, min(low.mean, low.last))} of {low.gas} while the line held "
             f"{told(low.gas, low.dose)}, which is a fault of its own or of its sample line"
         )
+    for one in like_a_room:
+        return unchecked(
+            f"it read {told(one.gas, one.last)} of {one.gas}, as in a room, while the line held "
+            f"{told(one.gas, one.dose)}, which is a fault of its own or of its sample line"
+        )
     return seen_by(record, [role], "it read at least half of every dose")
 
 
 def _is_like_a_room(record: Record, one: Observation) -> bool:
     gas, value = one.gas, one.last
+    if one.noise >= floor(gas):  # a single reading of so noisy an analyser may be anything
+        return False
     if gas == "NO":
         beside = record.readings(one.step, one.role, "no2").values
         if value > _MOST_NO_IN_A_ROOM or not len(beside):
@@ -65,9 +76,22 @@ def _astray_since(low: Observation, seen: Sequence[Observation]) -> str | None:
         if is_apart and abs(other.last - low.last) <= share * abs(low.last) / 3:
             return seen[min(at, seen.index(low))].stage.start
     earlier = [one for one in seen[: seen.index(low) + 1] if one.dose > 2 * floor(low.gas)]
+    if _is_on_a_straight_line(low, seen[: seen.index(low)]):
+        return None
     # An offset makes a low dose look well followed, so it must have read more than it does now.
     has_followed = any(
         one.first > max(one.dose / 2, 2 * low.last + floor(low.gas)) for one in earlier
     )
     is_proportional = all(one.first / one.dose < 2 * low.last / low.dose for one in earlier)
     return low.stage.start if has_followed and not is_proportional else None
+
+
+def _is_on_a_straight_line(low: Observation, earlier: Sequence[Observation]) -> bool:
+    """Whether the gain and the zero that it showed before foretell the low reading."""
+    if not earlier:
+        return False
+    least, most = min(earlier, key=lambda one: one.dose), max(earlier, key=lambda one: one.dose)
+    if most.dose - least.dose <= 2 * floor(low.gas):
+        return False
+    gain = (most.mean - least.mean) / (most.dose - least.dose)
+    return abs(least.mean + gain * (low.dose - least.dose) - low.last) <= floor(low.gas)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from statistics import fmean
 
+from analysis.evidence import State
 from procedures.evidence.premise import Finding, contradicted, unchecked
 from procedures.gas.levels import Stage
 from procedures.gas.witnesses.dose import probable_cause
@@ -46,6 +47,11 @@ class _Change:
     @property
     def share(self) -> float:
         return self.fall / (self.gain * self.ozone) if self.gain >= _LEAST_GAIN else 0.0
+
+    def could_turn(self, shift: float, least_percent: float) -> bool:
+        """Whether the verdict is another if the NO had already shifted so when it was titrated."""
+        falls = self.fall, self.fall + shift
+        return len({100 * self.rise >= least_percent * fall for fall in falls}) > 1
 
     def __str__(self) -> str:
         no, fall, ozone = (told("NO", x) for x in (self.no, self.fall, self.ozone))
@@ -101,36 +107,67 @@ def at_most_whole(
     )
 
 
-def no_came_back(stages: Sequence[Stage], is_closed: bool, role: str, record: Record) -> Finding:
-    """NO that dwindles looks like a poor converter.
+def no_came_back(
+    titrations: Sequence[Titration],
+    stages: Sequence[Stage],
+    role: str,
+    least_percent: float,
+    record: Record,
+) -> Finding:
+    """NO that dwindles looks like a poor converter, and NO that grows hides one.
 
-    `stages` dose the same NO without ozone. If `is_closed`, the last follows the last titration.
+    `stages` dose the same NO without ozone: before each titration, and perhaps after the last.
     """
     seen = observe(record, stages, role, "NO")
+    changes = {one.titration[0].name: one for one in _usable(record, titrations, role)}
     for first, one in pairwise(seen):
-        allowed = _MOST_SHIFT * abs(first.mean) + COVERAGE * math.hypot(first.u, one.u, _U_ZERO)
-        if abs(one.mean - first.mean) > allowed:
+        shift, change = one.mean - first.mean, changes.get(first.stage.name)
+        beyond_noise = abs(shift) - COVERAGE * math.hypot(first.u, one.u, _U_ZERO)
+        could_turn = change is not None and change.could_turn(shift, least_percent)
+        if beyond_noise > (0.0 if could_turn else _MOST_SHIFT * abs(first.mean)):
             return contradicted(
                 f"{role} read {told('NO', first.mean)} of NO before a titration and "
                 f"{told('NO', one.mean)} after it. The cylinder, a flow or its sample line changed",
                 first.stage.start,
             )
-    if len(seen) < 2 or seen[-1].stage != stages[-1] or not is_closed:
+    if len(seen) < 2 or seen[-1].stage != stages[-1] or len(stages) == len(titrations):
         return unchecked("the NO was not measured again after the last titration")
     before, after = (told("NO", one.mean) for one in (seen[0], seen[-1]))
     return seen_by(record, [role], f"it read {before} before the titrations and {after} after them")
 
 
 def nox_was_kept(
-    titrations: Sequence[Titration], roles: Sequence[str], least_percent: float, record: Record
+    titrations: Sequence[Titration],
+    roles: Sequence[str],
+    reference: str | None,
+    least_percent: float,
+    drift: float,
+    record: Record,
 ) -> Finding:
-    """Where no level returns to the NO, only a sound converter shows that none went missing."""
-    for role in roles:
-        changes = _usable(record, titrations, role)
-        found = 100 * sum(one.rise for one in changes) / (sum(one.fall for one in changes) or 1)
-        if least_percent <= found <= 200 - least_percent:
-            return seen_by(record, [role], "an analyser found the lost NO again as NO2")
-    return unchecked("no analyser found all the lost NO as NO2, so the NO may have changed")
+    """Where no level returns to the NO, only a sound converter shows that none went missing.
+
+    NO that grows makes a poor converter look sound, and the sound ones exceed 100 %.
+    """
+    usable = {role: changes for role in roles if (changes := _usable(record, titrations, role))}
+    above, sound = list[str](), list[str]()
+    for role, changes in usable.items():
+        if at_most_whole(titrations, role, drift, record).state is State.CONTRADICTED:
+            above.append(role)
+        elif 100 * sum(c.rise for c in changes) >= least_percent * sum(c.fall for c in changes):
+            sound.append(role)
+    if 2 * len(above) > max(len(usable), 2) and (reference in above or reference not in usable):
+        return contradicted(
+            f"{len(above)} of {len(usable)} analysers found more NO2 than the NO that was lost. "
+            "The NO probably rose during a titration. Check the cylinder and the flows",
+            usable[above[0]][0].titration[0].start,
+        )
+    if not sound:
+        return unchecked("no analyser found all the lost NO as NO2, so the NO may have changed")
+    if len(usable) == 1:
+        return unchecked("only one analyser saw the titration, and it cannot vouch for itself")
+    if len(above) >= len(sound):
+        return unchecked("as many analysers found too much NO2 as found the right amount")
+    return seen_by(record, sound, "an analyser found the lost NO again as NO2")
 
 
 def _usable(record: Record, titrations: Sequence[Titration], role: str) -> list[_Change]:

@@ -18,10 +18,11 @@ def comparison_sections(comparison: Comparison, remarks: Sequence[str] = ()) -> 
         Section("Assigned values", [tables.assigned_values(comparison)]),
     ]
     for gas in comparison.gases:
-        levels = [level for level in comparison.levels if level.gas == gas and level.scored]
+        levels = [level for level in comparison.levels if level.gas == gas]
         if scores := [score for score in comparison.scores if score.gas == gas]:
             blocks: list[Block] = [*score_figures(gas, levels[0].unit, scores)]
-            blocks += level_figures(comparison, levels)
+            if scored := [level for level in levels if level.scored]:
+                blocks += level_figures(comparison, scored)
             sections.append(Section(gas, [*blocks, tables.scores(comparison, scores)]))
     if comparison.converters:
         sections.append(Section("Converters", [tables.converters(comparison.converters)]))

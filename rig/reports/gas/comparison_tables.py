@@ -44,6 +44,12 @@ def consensus_remarks(comparison: Comparison) -> list[str]:
             "Not scored, because the results are too few or too far apart for a consensus with "
             f"u(X) within σ_p: {listed(lacking)}. Name a reference laboratory."
         )
+    scored = {(one.gas, one.run) for one in comparison.scores}
+    if wild := [key for key in lacking if key in scored]:
+        remarks.append(
+            "A result that is unsatisfactory in spite of that u(X) is scored all the same, against "
+            f"the median: {listed(wild)}."
+        )
     return remarks
 
 
@@ -102,14 +108,16 @@ def shares(comparison: Comparison) -> Table:
 
 def categories(comparison: Comparison) -> Table:
     found = {(s.gas, s.run, s.lab): s.category for s in comparison.scores}
+    given = {(*result.level, result.lab): "not scored" for result in comparison.results}
+    cells, with_scores = given | found, {key[:2] for key in found}
     rows = [
         (
             *level.key,
             f"{fraction(level.assigned, level.unit)} {shown(level.unit)}",
-            *(found.get((*level.key, lab), NOT_REPORTED) for lab in comparison.labs),
+            *(cells.get((*level.key, lab), NOT_REPORTED) for lab in comparison.labs),
         )
         for level in comparison.levels
-        if level.scored
+        if level.scored or level.key in with_scores
     ]
     return Table("Category of each result", ("Gas", "Run", "Assigned", *comparison.labs), rows)
 

@@ -93,3 +93,14 @@ def test_nor_does_it_stay_in_force_when_a_run_is_resumed(tmp_path, monkeypatch):
     later = resume(tmp_path, 2)
     assert ["NOT" in e.text for e in later.events("calibration")] == [False, False, True, True]
     assert later.run.verdict == "pass"
+
+
+@pytest.mark.parametrize(("offset", "said"), [(40, "NOT applied"), (12, "is applied")])
+def test_an_earlier_releases_curve_with_a_wild_zero(tmp_path, monkeypatch, offset, said):
+    with monkeypatch.context() as earlier_release:
+        for module in ("curves", "analyser_calibration"):
+            earlier_release.setattr(f"procedures.gas.{module}.most_offset", lambda _: 1e3)
+        scenario = json.dumps({"truth": {"g": {"zero_offset_nmol": offset}}})
+        assert rehearse(tmp_path, ALONE, gas.sequence(CALIBRATION), scenario).verdicts() == {"pass"}
+    later = rehearse(tmp_path, ALONE, gas.sequence(CONVERTER))
+    assert [said in event.text for event in later.events("calibration")] == [True, True]

@@ -113,3 +113,12 @@ def test_a_slope_of_any_size_must_differ_from_zero(evaluate, step, code):
     rows = "".join(f"{100 * n},0.5,{step * n},0.01\n" for n in range(3))
     done = evaluate(f"x,u_x,y,u_y\n{rows}")
     assert (done.code, "does not differ from zero" in done.err) == (code, code == 2)
+
+
+@pytest.mark.parametrize(
+    ("responses", "code"), [((0.1, -0.2, 0.2, 0, 400), 2), ((0, 110, 210, 305, 400), 0)]
+)
+def test_gas_at_one_level_only_gives_no_curve(evaluate, responses, code):
+    rows = "".join(f"{100 * n},2,{y},0.3\n" for n, y in enumerate(responses))
+    done = evaluate(f"x,u_x,y,u_y\n{rows}", "--model quadratic")
+    assert (done.code, "turning back" in done.err) == (code, code == 2)

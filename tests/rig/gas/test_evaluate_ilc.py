@@ -177,3 +177,20 @@ def test_results_without_a_majority_are_not_scored(evaluate, tmp_path, values):
     done = evaluate(consensus_of(*values), "--report r.html")
     assert done.json["scores"] == [] and done.json["runs"][0]["lacks_consensus"]
     assert "Not scored" in done.err and "Not scored" in (tmp_path / "r.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    ("values", "repeating"),
+    [
+        ((94, 100, 1000), ["L2"]),
+        ((94, 100, 106), []),
+        ((85, 90, 95, 100, 105, 110, 200), ["L6"]),
+        ((85, 90, 95, 100, 105, 110, 115), []),
+    ],
+)
+def test_a_wild_result_is_scored_without_a_consensus_too(evaluate, tmp_path, values, repeating):
+    found = evaluate(consensus_of(*values), "--report r.html").json
+    assert found["runs"][0]["lacks_consensus"]
+    assert [one["lab"] for one in found["scores"]] == repeating
+    assert [one["lab"] for one in found["must_repeat"]] == repeating
+    assert ("scored all the same" in (tmp_path / "r.html").read_text("utf-8")) == bool(repeating)
