@@ -10,7 +10,7 @@ import scipy
 from numpy.typing import NDArray
 
 from analysis.en13205.counting import Aerosol, Ratio, Spectrum, triples, unsteadiness
-from analysis.en13205.plateau import Start
+from analysis.en13205.plateau import SMALL, Start
 from analysis.samples import Floats
 
 #: One sample may always stray this far. The project's own, like the other figures here.
@@ -21,8 +21,6 @@ _GROSS = 0.4
 _OUTVOTING = 12
 #: Standard deviations of counting that chance does not reach.
 _SURE = 4.5
-#: The largest size, in µm, that shows where a curve starts.
-_SMALL = 1.2
 #: The coarse particles are this share of those at the reference.
 _COARSE = 0.02
 _CHANNELS_PER_BAND = 6
@@ -106,7 +104,7 @@ class Count:
         """Through the small sizes: their mean, the efficiency there and at zero, each with u."""
         if not (ratio := self.ratio):
             return None
-        small = (self.D <= _SMALL) & ratio.usable
+        small = (self.D <= SMALL) & ratio.usable
         if small.sum() < 3 or not (level := _pooled(ratio, small)):
             return None
         D, weights = self.D[small], ratio.expected[small]

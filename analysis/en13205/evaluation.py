@@ -141,6 +141,18 @@ def evaluate(
     return Evaluation(settings, Q0, A, conditions, inlet)
 
 
+def crossing_limit(evaluation: Evaluation, points: Sequence[Point]) -> list[str]:
+    """The conditions whose U would lie on the other side of its limit with these points."""
+    if (limit := evaluation.settings.limit) is None:
+        return []
+    other = evaluate(points, evaluation.settings, evaluation.inlet)
+    return [
+        a.name
+        for a, b in zip(evaluation.conditions, other.conditions, strict=True)
+        if (a.budget.U_at_least > limit) != (b.budget.U_at_least > limit)
+    ]
+
+
 def _paired(
     points: Sequence[Point], inlet: Sequence[Point]
 ) -> dict[str, tuple[list[Point], Polygon | None]]:

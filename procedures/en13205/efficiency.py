@@ -3,13 +3,20 @@
 from abc import abstractmethod
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from math import inf, isclose
 from random import Random
 from typing import TypeVar
 
 from analysis.en13205 import requirements as rules
 from analysis.en13205.conventions import CONVENTIONS
-from analysis.en13205.evaluation import FEWEST_SPECIMENS, Evaluation, Settings, evaluate
+from analysis.en13205.evaluation import (
+    FEWEST_SPECIMENS,
+    Evaluation,
+    Settings,
+    crossing_limit,
+    evaluate,
+)
 from analysis.en13205.flow import LEAST_EXCURSION, MOST_EXCURSION
 from analysis.en13205.forms import FORMS
 from analysis.en13205.performance import no_performance, performance
@@ -25,6 +32,7 @@ from instruments.capabilities import ClimateSensor, FlowController
 from procedures import parameters as p
 from procedures.base import BenchProcedure, Need, ParameterError
 from procedures.en13205.connections import Connections
+from procedures.en13205.recalling import recalled
 from procedures.en13205.sampler_flow import flow_channels
 from procedures.en13205.system_checks import chamber_checks
 from procedures.en13205.witnesses import unseen
@@ -274,6 +282,28 @@ class EfficiencyTest(BenchProcedure):
             plateau=self.plateau,
         )
 
+    def verdict_turns(self, record: Record, names: tuple[str, ...], factor: float) -> bool:
+        """Whether U would cross its limit if efficiencies were divided by `factor`.
+
+        `names` are the runs whose specimen, flow and wind this is done for. Without any, it is all.
+        """
+        key, steps = ("verdict turns", names, factor), list(record.steps)
+        return recalled(record, key, steps, partial(self._turns, record, names, factor))
+
+    def _turns(self, record: Record, names: tuple[str, ...], factor: float) -> bool:
+        points, runs = self.findings(record).points, self.runs()
+        spoilt = {_setting(self.labels(run)) for run in runs if run.name in names}
+        mended = [
+            replace(point, efficiency=point.efficiency / factor)
+            if not names or _setting(point) in spoilt
+            else point
+            for point in points
+        ]
+        try:
+            return bool(crossing_limit(evaluate(points, self.settings), mended))
+        except DataError:
+            return False
+
     def assess(self, record: Record) -> Assessment:
         findings, settings, runs = self.findings(record), self.settings, self.runs()
         lacking = len(runs) - len(self.made(record))
@@ -304,6 +334,10 @@ class EfficiencyTest(BenchProcedure):
     def judge(self, record: Record) -> list[Check]:
         assessment = self.assess(record)
         return [*assessment.verdicts, *assessment.requirements]
+
+
+def _setting(point: Point) -> tuple[object, ...]:
+    return point.specimen, point.flow_lpm, point.condition
 
 
 def _cause_first(check: Check) -> Check:

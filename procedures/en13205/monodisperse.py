@@ -127,13 +127,14 @@ class Monodisperse(EfficiencyTest):
 
     def premises(self) -> list[Premise]:
         caught, separates = self._catches(), CONVENTIONS[self.convention].separates
+        tight = catches.tight(caught, self.verdict_turns)
         return [
             *([catches.balance_alive(caught, self.balance)] if self.analysis == "weighing" else []),
             catches.aerosol_present(caught),
             catches.probes_agree(caught),
             catches.specimens_drew_air(caught),
             catches.repeats_agree(caught),
-            unseen.TIGHT if self.settings.declares_plateau else catches.tight(caught),
+            unseen.TIGHT if self.settings.declares_plateau else tight,
             *([catches.separators_in_place(caught)] if separates else []),
             unseen.TRUE_SIZES,
             *super().premises(),

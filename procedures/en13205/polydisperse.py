@@ -118,7 +118,7 @@ class Polydisperse(EfficiencyTest, WithSpheres):
             aerosol.samples_agree(counts),
             legs.sampler_in_leg(counts),
             legs.alike(blanks, counts, self.channels),
-            *([] if self.settings.declares_plateau else [legs.tight(counts)]),
+            *([] if self.settings.declares_plateau else [legs.tight(counts, self.verdict_turns)]),
             legs.flow_through_sampler(counts, self._flow_pairs(), self.channels),
             unseen.EACH_SPECIMEN,
             *super().premises(),

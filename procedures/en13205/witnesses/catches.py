@@ -8,7 +8,14 @@ from functools import partial
 from itertools import combinations, groupby
 from statistics import fmean, median, variance
 
-from analysis.en13205.plateau import LARGEST_SMALL_SIZE, WEIGHED, Start, first_astray
+from analysis.en13205.plateau import (
+    LARGEST_SMALL_SIZE,
+    WEIGHED,
+    Start,
+    bend_between,
+    first_astray,
+    off_one,
+)
 from analysis.en13205.points import Point, grouped
 from analysis.en13205.side_by_side import (
     Exposure,
@@ -18,7 +25,7 @@ from analysis.en13205.side_by_side import (
 )
 from analysis.evidence import State
 from procedures.en13205.recalling import recalled
-from procedures.en13205.witnesses.legs import leak
+from procedures.en13205.witnesses.legs import Turns, deciding_leak, leak, slight_leak
 from procedures.evidence.premise import Finding, Premise, contradicted, unchecked
 from procedures.record import Record
 
@@ -152,7 +159,7 @@ def _was_alive(catches: Catches, balance: str, record: Record) -> Finding:
 
 def specimens_drew_air(catches: Catches) -> Premise:
     what = "every specimen drew air"
-    return Premise(what, partial(_drew_air, catches), after=catches.each_run)
+    return Premise(what, partial(_drew_air, catches), after=catches.each_run, visible=True)
 
 
 def _drew_air(catches: Catches, record: Record) -> Finding:
@@ -196,29 +203,38 @@ def _repeats_agreed(catches: Catches, record: Record) -> Finding:
             return contradicted(
                 f"{a.specimen} had an efficiency of {a.efficiency:.2f} in {first.name} and of "
                 f"{b.efficiency:.2f} in its repeat, {second.name}. Substrates were probably mixed "
-                "up, or a hose came off",
+                "up, a hose came off or a probe's pump stopped",
                 first.since,
             )
     return catches.shown(f"efficiencies differed by {max(apart):.3f} at most")
 
 
-def tight(catches: Catches) -> Premise:
+def tight(catches: Catches, turns: Turns) -> Premise:
     """Only for a sampler whose curve starts at 1 (8.2)."""
-    return Premise("neither leg leaked", partial(_were_tight, catches), after=catches.each_size)
+    witness = partial(_were_tight, catches, turns)
+    return Premise("neither leg leaked", witness, after=catches.each_size)
 
 
-def _were_tight(catches: Catches, record: Record) -> Finding:
+def _were_tight(catches: Catches, turns: Turns, record: Record) -> Finding:
     runs, scatter = catches.levelled(record)
     starts = list(_starts(runs, scatter))
     if found := first_astray([start for _, start in starts], WEIGHED):
         run = starts[found[0]][0]
         # The leak may be older than the first run that can show it.
         return contradicted(leak(found[1], run.name), runs[0][0].since)
+    if not runs:
+        return unchecked("the effect of the positions is not known")
     if not starts:
         return unchecked(f"only runs at up to {LARGEST_SMALL_SIZE:g} µm can show a leak")
+    if slight := off_one([start for _, start in starts]):
+        name, start = starts[slight[0].start][0].name, slight[1]
+        is_whole = record.progress.finished(record.test, catches.each_run[-1])
+        if is_whole and turns(record, (), start.level):
+            return contradicted(deciding_leak(start, name), runs[0][0].since)
+        return unchecked(f"{slight_leak(start, name)}, as it would with a small leak")
     (last, start), is_usual = starts[-1], all(each.is_usual(WEIGHED) for _, each in starts)
     figures = f"the efficiency at {start.micrometres:.1f} µm was {100 * start.value:.0f} %"
-    if not is_usual:
+    if not is_usual or not start.ends_at_one:
         return unchecked(f"{figures}, where the sampler's own curve could hide a leak")
     if last is not runs[-1][0]:
         return unchecked(f"{figures} in {last.name}, but no later run could show a leak")
@@ -239,12 +255,13 @@ def _starts(
         return
     (size, smallest), (next_size, larger) = sizes[:2]
     lever, above = size / (next_size - size), fmean(point.efficiency for point in larger)
+    bend = bend_between(size, next_size)
     for run, points in runs:
         if points[0] in smallest:
             e = [point.efficiency for point in points]
             margin = 3 * math.sqrt(scatter**2 + (variance(e) / len(e) if len(e) > 1 else 0.0))
             at_zero = fmean(e) + lever * (fmean(e) - above)
-            yield run, Start(size, fmean(e), margin, at_zero, margin * (1 + lever))
+            yield run, Start(size, fmean(e), margin, at_zero, margin * (1 + lever), bend)
 
 
 def separators_in_place(catches: Catches) -> Premise:

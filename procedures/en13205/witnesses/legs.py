@@ -1,10 +1,10 @@
 """That the sampler's leg and the reference leg differed by the sampler, and by nothing else."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 
 from analysis.en13205.agreement import Count, flicker_margin, shift_of_slope
-from analysis.en13205.plateau import COUNTED, Start, first_astray
+from analysis.en13205.plateau import COUNTED, Start, first_astray, off_one
 from procedures.en13205.witnesses.aerosol import NO_SAMPLE, has_aerosol, sound
 from procedures.en13205.witnesses.series import Series
 from procedures.evidence.premise import Finding, Premise, contradicted, measured, unchecked
@@ -16,6 +16,9 @@ _WIDEST_MARGIN = 0.05
 _SEPARATED = 0.85
 #: The most of the aerosol that may be found behind a filter.
 _BEHIND_FILTER = 0.05
+
+#: Whether the verdict would be another if the efficiencies of these runs were divided by a factor.
+Turns = Callable[[Record, tuple[str, ...], float], bool]
 
 
 def alike(blanks: Series, counts: Series, channels: slice, device: str | None = None) -> Premise:
@@ -47,25 +50,34 @@ def _were_alike(blanks: Series, counts: Series, channels: slice, record: Record)
     return measured(f"without a sampler they agreed within {100 * max(shown):.1f} % at all sizes")
 
 
-def tight(counts: Series) -> Premise:
+def tight(counts: Series, turns: Turns) -> Premise:
     """Only for a sampler whose curve starts at 1 (8.2)."""
-    return Premise("neither leg leaked", partial(_were_tight, counts), after=counts.steps)
+    return Premise("neither leg leaked", partial(_were_tight, counts, turns), after=counts.steps)
 
 
-def _were_tight(series: Series, record: Record) -> Finding:
+def _were_tight(series: Series, turns: Turns, record: Record) -> Finding:
     counts = sound(series, record)
     flicker = flicker_margin(list(counts.values()))
     starts = {name: start for name, count in counts.items() if (start := count.start(flicker))}
     if found := first_astray(list(starts.values()), COUNTED):
         name = list(starts)[found[0]]
         return contradicted(leak(found[1], name), name)
+    if slight := off_one(list(starts.values())):
+        names, start = tuple(starts)[slight[0]], slight[1]
+        is_whole = record.progress.finished(record.test, series.steps[-1])
+        if is_whole and turns(record, names, start.level):
+            return contradicted(deciding_leak(start, names[0]), names[0])
+        return unchecked(f"{slight_leak(start, names[0])}, as it would with a small leak")
     if not starts or len(starts) < len(series.counts(record)):
         return unchecked("not every count shows the efficiency for the smallest particles")
     low, high = (f(100 * start.value for start in starts.values()) for f in (min, max))
     whole = Start.pooled(list(starts.values()))
     figures = f"the sampler passed {low:.0f} to {high:.0f} % at {whole.micrometres:.1f} µm"
-    if all(start.is_usual(COUNTED) for start in starts.values()) and whole.margin <= _WIDEST_MARGIN:
-        return measured(figures)
+    is_usual = whole.ends_at_one and all(start.is_usual(COUNTED) for start in starts.values())
+    if is_usual and whole.margin <= _WIDEST_MARGIN:
+        return measured(
+            f"{figures}, which rules out a lasting leak over {100 * whole.hidden:.1f} %"
+        )
     return unchecked(f"{figures}, where its own curve or the scatter could hide a leak")
 
 
@@ -74,6 +86,18 @@ def leak(start: Start, step: str) -> str:
         f"the efficiency at {start.micrometres:.1f} µm was {100 * start.value:.0f} % in '{step}', "
         f"where a sampler passes nearly all. The {'sampler' if start.value < 1 else 'reference'} "
         "leg probably leaks. If the sampler is known to behave so, set 'plateau: true'"
+    )
+
+
+def slight_leak(start: Start, step: str) -> str:
+    return f"from '{step}' on, the curve began at {100 * start.level:.0f} % and not at 100 %"
+
+
+def deciding_leak(start: Start, step: str) -> str:
+    return (
+        f"{slight_leak(start, step)}, and that decides the verdict. The "
+        f"{'sampler' if start.level < 1 else 'reference'} leg probably has a small leak. If the "
+        "sampler is known to behave so, set 'plateau: true'"
     )
 
 

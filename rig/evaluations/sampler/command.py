@@ -6,8 +6,10 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from analysis.en13205 import requirements as rules
-from analysis.en13205.evaluation import Evaluation, Settings, evaluate
+from analysis.en13205.evaluation import Condition, Evaluation, Settings, crossing_limit, evaluate
 from analysis.en13205.performance import performance
+from analysis.en13205.plateau import Start, off_one
+from analysis.en13205.points import Point
 from analysis.en13205.summary import in_full
 from analysis.errors import DataError
 from analysis.verdicts import Check, Verdict, overall
@@ -50,7 +52,12 @@ def evaluate_sampler(sources: Sources, settings: Settings) -> Outcome:
         raise InputError(f"{sources.files[0]}: {error}.") from error
     requirements = rules.design(evaluation, name)
     verdicts = [
-        performance(condition, settings.limit, name, requirements)
+        _unless_leak_decides(
+            performance(condition, settings.limit, name, requirements),
+            evaluation,
+            condition,
+            measured.points,
+        )
         for condition in evaluation.conditions
     ]
     verdict = None if settings.limit is None else overall(check.verdict for check in verdicts)
@@ -59,7 +66,7 @@ def evaluate_sampler(sources: Sources, settings: Settings) -> Outcome:
     left_out = measured.left_out + inlet.left_out
     notes = [*measured.notes, *inlet.notes, *(f"left out {n} {why}" for why, n in left_out.items())]
     if settings.plateau and settings.method == "polygonal":
-        notes.append("the declared plateau is not used: a polygon follows the data as they are")
+        notes.append("the declared plateau is not fitted: a polygon follows the data as they are")
     if settings.nominal_flow is None and evaluation.nominal_flow:
         notes.append(f"{evaluation.nominal_flow:.4g} l/min is taken as the nominal flow")
     account = Account(name, evaluation, requirements, verdicts, [("Data", note) for note in notes])
@@ -71,6 +78,23 @@ def evaluate_sampler(sources: Sources, settings: Settings) -> Outcome:
         verdict,
         [*notes, *tables.remarks(evaluation)],
     )
+
+
+def _unless_leak_decides(
+    check: Check, evaluation: Evaluation, condition: Condition, points: Sequence[Point]
+) -> Check:
+    """A leak scales the whole curve, so the verdict must also hold for one that begins at 1."""
+    if check.verdict not in (Verdict.PASS, Verdict.FAIL) or evaluation.settings.declares_plateau:
+        return check
+    start = Start.of_points(condition.nominal.points)
+    if not start or not off_one([start]):
+        return check
+    mended = [replace(point, efficiency=point.efficiency / start.level) for point in points]
+    found = f"the curve begins at {100 * start.level:.0f} % and not at 100 % (8.2)"
+    if condition.name not in crossing_limit(evaluation, mended):
+        return check.noting(f"{found}, which does not decide the verdict")
+    advice = "Look for a leak, or declare a plateau if the sampler is known to have one"
+    return check.overruled(Verdict.INVALID, f"{found}, and that decides the verdict. {advice}")
 
 
 def _table(path: Path, sources: Sources) -> Measured:

@@ -111,6 +111,44 @@ def test_a_leak_in_mid_test_is_held_at_once_and_only_its_count_is_repeated(tmp_p
     assert run.checks(quantity="expanded")[0].details["d50_um"] == pytest.approx(4.1, rel=0.01)
 
 
+@pytest.mark.parametrize(
+    ("d50", "leak", "verdict", "state"),
+    [
+        (4.5, None, "fail", "measured"),
+        (4.5, ("leak_in_sampler_leg", {"value": 3}), "invalid", "contradicted"),
+        (4.5, ("leak_in_sampler_leg", {"value": 4, "at": "4 h"}), "invalid", "contradicted"),
+        (4.4, None, "pass", "measured"),
+        (4.4, ("leak_in_reference_leg", {"value": 5}), "invalid", "contradicted"),
+        (4.1, ("leak_in_sampler_leg", {"value": 3}), "pass", "unchecked"),
+        (4.8, ("leak_in_sampler_leg", {"value": 3}), "fail", "unchecked"),
+        (4.5, ("leak_in_sampler_leg", {"value": 3, "mended": True}), "fail", "measured"),
+    ],
+)
+def test_a_small_leak_decides_no_verdict(tmp_path, d50, leak, verdict, state):
+    planted = scenario(*([("generator", *leak)] if leak else []), generator={"d50_um": d50})
+    run = rehearse(tmp_path, COUNTING, sequence("polydisperse", sampler.CYCLONE), planted)
+    assert run.checks(quantity="expanded")[0].verdict == verdict
+    assert states(run)["neither leg leaked"] == state
+
+
+@pytest.mark.parametrize(
+    ("loss", "leak", "verdict"),
+    [
+        (0.33, None, "fail"),
+        (0.33, ("leak_in_sampler_leg", {"value": 7}), "invalid"),
+        (0.45, None, "pass"),
+        (0.45, ("leak_in_reference_leg", {"value": 9}), "invalid"),
+    ],
+)
+def test_nor_does_it_for_an_inhalable_sampler(tmp_path, loss, leak, verdict):
+    planted = scenario(
+        *([("dust_feeder", *leak)] if leak else []), dust_feeder={"inlet_loss": loss}
+    )
+    run = rehearse(tmp_path, WEIGHING, sequence("monodisperse", sampler.INHALABLE), planted)
+    assert run.checks(quantity="expanded")[0].verdict == verdict
+    assert ("small leak" in causes(run)) == bool(leak)
+
+
 def test_the_blanks_find_a_kink_whenever_it_comes_and_the_report_says_so(tmp_path_factory):
     def with_blanks(*mistakes):
         return counted(tmp_path_factory.mktemp("blank"), scenario(*mistakes), blank=True)
@@ -209,6 +247,15 @@ def test_a_mistake_in_a_weighed_run_is_named(tmp_path, mistake, words):
     run = weighed(tmp_path, scenario(mistake))
     assert run.verdicts() == {"invalid"}
     assert words in causes(run)
+
+
+def test_a_person_may_find_that_the_hose_of_a_bad_specimen_is_on(tmp_path):
+    planted = scenario(orifice={"specimen_spread_percent": 25, "sharpness": 1.05})
+    looks = Fallible({("hose is probably off", 1): "no"})
+    test = sequence("monodisperse", sampler.THORACIC)
+    run = rehearse(tmp_path, WEIGHING, test, planted, observers=[looks])
+    assert states(run)["every specimen drew air"] == "confirmed"
+    assert run.checks(quantity="expanded")[0].verdict == "fail"
 
 
 def test_a_mended_run_is_repeated_with_fresh_substrates(tmp_path):

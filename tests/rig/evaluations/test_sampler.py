@@ -60,6 +60,39 @@ def test_a_curve_leaves_1_only_where_that_is_declared(airrig, declared):
     assert not condition["problems"]
 
 
+def six_cyclones(median, level):
+    """Alike, at three flows, with a cut that goes as 1/Q."""
+    rows = "".join(
+        f"{name},{D},{level * cyclone(D, median * 2.2 / Q):.6f},{Q},{0.01 * D}\n"
+        for name in "ABCDEF"
+        for Q in (2.0, 2.2, 2.4)
+        for D in (0.7, 1.0, 1.5, 2.5, 3.3, 4.0, 4.4, 4.8, 5.3, 5.8, 6.5, 7.5, 9.0, 11.0, 16.0)
+    )
+    header = "specimen,diameter_um,efficiency,flow_lpm,u_diameter_um"
+    Path("t.csv").write_text(f"{header}\n{rows}", encoding="utf-8")
+    return "t.csv"
+
+
+@pytest.mark.parametrize(
+    ("median", "level", "more", "verdict", "words"),
+    [
+        (4.75, 1, [], "fail", ""),
+        (4.75, 0.95, [], "invalid", "begins at 95 % and not at 100 % (8.2), and that decides"),
+        (4.75, 0.95, ["--plateau"], "pass", ""),
+        (4.25, 1, [], "pass", ""),
+        (4.25, 0.96, [], "pass", "does not decide"),
+        (4.25, 1.18, [], "invalid", "that decides"),
+        (6.0, 0.96, [], "fail", "does not decide"),
+    ],
+)
+def test_a_leak_in_a_file_decides_no_verdict(airrig, median, level, more, verdict, words):
+    options = ("--method", "polygonal", "--u-limit", 0.3, *more)
+    done = airrig(COMMAND, six_cyclones(median, level), *options)
+    (check,) = done.json["checks"]
+    assert done.json["verdict"] == verdict
+    assert words in check["reason"] and bool(words) == bool(check["reason"])
+
+
 def test_missing_components_are_null_and_said(airrig):
     done = airrig(COMMAND, table())
     (condition,) = done.json["conditions"]
