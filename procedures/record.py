@@ -12,7 +12,7 @@ from analysis.verdicts import Check, Verdict
 from instruments.config.bench_file import BenchFile
 from instruments.config.units import amount, when
 from procedures.engine.logbook import Readable
-from procedures.engine.progress import Attempt, Doubt, Outcome, Progress
+from procedures.engine.progress import Attempt, Outcome, Progress
 from procedures.engine.readback import ANY_FLAG, valid_samples
 from procedures.evidence.premise import IN_DOUBT, Finding, Premise, contradicted, unchecked
 from procedures.steps.base import Band, Step
@@ -22,6 +22,7 @@ Objection = tuple[Verdict, str]
 
 #: The premise of every step that has conditions.
 CONDITIONS = "the test conditions were held"
+_OPENING = 86_400.0
 
 
 class Record:
@@ -39,6 +40,7 @@ class Record:
         #: What the run's other tests make of a lasting premise that this one could not check.
         self.elsewhere: Callable[[Premise], Finding | None] = lambda _: None
         self._objections: dict[tuple[str, Band], Objection | None] = {}
+        self._forgotten: Collection[object] = ()
         self._findings: dict[Premise, Finding] = {}
         self._readings: dict[tuple[object, ...], Samples] = {}
 
@@ -92,12 +94,12 @@ class Record:
         channel: str,
         accepts: Collection[str] | None = None,
     ) -> Samples:
-        if not attempts:
+        if not attempts or attempts[0].number in self._forgotten:
             return Samples.of([])
         if accepts is None:
             accepts = getattr(self.steps.get(attempts[0].name), "accepts", ())
         state = [(attempt.number, attempt.end) for attempt in attempts]
-        key = (*state, role, channel, *accepts, len(self.progress.exclusions))
+        key = (attempts[0].number, *state, role, channel, *accepts, len(self.progress.exclusions))
         if key not in self._readings:
             found = valid_samples(self._log, self.progress, attempts, (role, channel), accepts)
             self._readings[key] = replace(found, seconds=found.seconds + attempts[-1].window_origin)
@@ -133,10 +135,20 @@ class Record:
 
     def own_finding(self, premise: Premise) -> Finding:
         found = premise.witness(self)
-        doubt = self.progress.doubts.get((self.test, premise.what), {})
-        if found.state is State.CONTRADICTED and doubt.get("outcome") == Doubt.DISMISSED:
-            return Finding(State.CONFIRMED, f"{doubt['who']}, who looked because {found.by}")
+        word = self.progress.dismissed.get((self.test, premise.what, found.since))
+        if word and found.state is State.CONTRADICTED and not found.is_certain:
+            return Finding(State.CONFIRMED, f"{word['who']}, who looked because {word['cause']}")
         return found
+
+    def forget_before(self, elapsed: float) -> None:
+        """For judging as a long test runs: from now on, earlier readings count as not there.
+
+        Those of the test's opening are kept, since the later ones are held against them.
+        """
+        ours = [attempt for attempt in self.progress.attempts if attempt.test == self.test]
+        opening = ours[0].origin + _OPENING if ours else 0.0
+        self._forgotten = {a.number for a in ours if opening < a.origin < elapsed}
+        self._readings = {k: v for k, v in self._readings.items() if k[0] not in self._forgotten}
 
     def breach(self) -> Finding:
         """While the test runs: the first condition that was seen to be broken."""

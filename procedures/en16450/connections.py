@@ -19,8 +19,9 @@ from procedures.base import BenchProcedure, Need, ParameterError
 from procedures.en16450.evidence import nudges
 from procedures.en16450.evidence.air import glance, room_air
 from procedures.en16450.evidence.chamber import NUDGE, in_chamber
-from procedures.en16450.evidence.feed import DROP_OUT, drop_out, fed_by
+from procedures.en16450.evidence.feed import DROP_OUT, RESTARTED, drop_out, fed_by
 from procedures.en16450.evidence.sampling import METER_REMOVED, meter_connected, not_swapped
+from procedures.en16450.settings import tells_settings
 from procedures.engine.recorder import Channel
 from procedures.evidence.premise import Premise
 from procedures.evidence.sensors import agree
@@ -52,7 +53,7 @@ class Connections(BenchProcedure):
     flow_meters: tuple[str, ...] = p.names("Reference flow meters", "flow_reference")
     sample_flow: float = p.amount("Operational flow rate", "l/min", "16.67 l/min", 0.001)
     temperature: float = p.amount("Surrounding temperature", "degC", "20 degC", 20, 23)
-    response_time: float = p.duration("Time for a monitor to respond", "8 min")
+    response_time: float = p.duration("Time for a monitor to respond", "7 min")
     drop_out: float = p.duration("Time for which the power is switched off", "1 min")
     own_temperatures: bool = p.flag("A monitor's own temperatures follow the chamber", True)
 
@@ -92,11 +93,12 @@ class Connections(BenchProcedure):
     def premises(self) -> list[Premise]:
         has, wait = self.stimuli.__contains__, self.response_time
         longer = glance(nudges.LONGER, self.bench, self.monitors, 4 * wait)
+        every_turn = [nudges.Turn.step(air, m) for air in filter(has, _AIRS) for m in self.monitors]
         premises = []
         for n, monitor in enumerate(self.monitors):
             turns = [nudges.Turn(air, monitor, self.monitors, wait) for air in filter(has, _AIRS)]
             premises += [turn.premise(longer) for turn in turns]
-            premises.append(not_swapped(monitor, partial(nudges.own_turns, turns)))
+            premises.append(not_swapped(monitor, partial(nudges.own_turns, turns), every_turn))
             if has("temperature"):
                 steps = (_BEFORE, _AFTER)
                 premises.append(in_chamber(monitor, self.thermometer, steps, self.own_temperatures))
@@ -106,7 +108,7 @@ class Connections(BenchProcedure):
                     meter_connected(monitor, self._meter(n), self.sample_flow, names, names)
                 )
             if has("mains"):
-                premises.append(fed_by(monitor, self.mains, DROP_OUT, since=DROP_OUT))
+                premises.append(fed_by(monitor, self.mains, DROP_OUT, RESTARTED, since=DROP_OUT))
         for channel in filter(has, ("temperature", "humidity")):
             premises.append(
                 nudges.followed(self.chamber, self.thermometer, channel, _BEFORE, _AFTER)
@@ -230,8 +232,7 @@ class Connections(BenchProcedure):
             return []
         if not (steps := drop_out(self.bench, self.mains, self.monitors, self.drop_out)):
             return []
-        roles = self.bench.roles
-        mute = [m for m in self.monitors if not getattr(roles[m].driver, "TELLS_PARAMETERS", False)]
+        mute = [monitor for monitor in self.monitors if not tells_settings(self.bench, monitor)]
         note = f"Write down the settings of {' and '.join(mute)}. The power goes off for a moment."
         question = "Are the settings of {} still as you wrote them down? If not, enter them again."
         return [

@@ -74,6 +74,8 @@ class HumidityDependence(LaboratoryTest):
     humidifier: str = p.name("Source of humidified zero air", "humidifier")
     rate: float = p.amount("Rate of change", "%/h", "25 %/h", 0.1, limits.HUMIDITY_RATE)
     result_time: float = p.duration("Averaging time of one reading", "1 h")
+    # A filter or an inlet takes up water for hours.
+    settle_limit: float = p.duration("Longest further wait for steady readings", "8 h")
     humidity_tolerance: float = p.amount("Allowed deviation of the humidity", "%", "5 %", 0.5, 10)
     own_temperatures: bool = p.flag("A monitor's own temperatures follow the chamber", True)
 

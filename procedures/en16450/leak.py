@@ -80,10 +80,11 @@ class LeakTightness(LaboratoryTest):
         steps, leak = {step.name: step for step in self.steps()}, f"{monitor}: leak"
         typed = steps.get(f"{monitor}: start_pressure")
         step, channel = (typed, "start_pressure") if typed else (steps[leak], "pressure")
-        others = [other for other in self.monitors if other != monitor]
+        leaks = {name: f"{name}: leak" for name in self.monitors}
+        whose = own_flow_fell(monitor, self.sample_flow, leaks)
         return [
             under_vacuum(monitor, self.meter, f"{monitor}: ambient pressure", step, channel),
-            not_swapped(monitor, own_flow_fell(monitor, others, self.sample_flow, leak), [leak]),
+            not_swapped(monitor, whose, list(leaks.values())),
             *[leak_seen(monitor, self.meter, self.sample_flow, leak)]
             * (self.method == "flow_meter"),
         ]

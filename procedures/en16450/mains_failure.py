@@ -7,10 +7,10 @@ from analysis.en16450 import limits
 from analysis.en16450.operation import automatic_restart, restart_limit, settings_kept
 from analysis.verdicts import Check, Verdict
 from instruments.config.units import duration
-from instruments.errors import InstrumentError
 from procedures import parameters as p
-from procedures.en16450.evidence.feed import Outage, fed_by, lost_in_drop_outs
+from procedures.en16450.evidence.feed import Outage, fed_by
 from procedures.en16450.laboratory import CHECK_MODES, LaboratoryTest
+from procedures.en16450.settings import lost_earlier, read_settings, settings_in, tells_settings
 from procedures.engine.station import Station
 from procedures.evidence.premise import Premise
 from procedures.record import Record
@@ -18,21 +18,6 @@ from procedures.steps.asking import YES_NO, Ask, Confirm
 from procedures.steps.base import Ended, History, Step
 from procedures.steps.measuring import Measure
 from procedures.steps.setting import Set
-
-
-@dataclass(frozen=True)
-class ReadParameters(Step):
-    """Store a monitor's settings with the step."""
-
-    role: str
-
-    def perform(self, station: Station, origin: float) -> Ended:
-        role = station.bench.roles[self.role]
-        try:
-            settings = role.call(lambda m: m.stored_parameters(), idempotent=True, insist=True)
-        except InstrumentError as error:
-            return Ended(text=str(error), again=str(error))
-        return Ended(detail={"settings": settings})
 
 
 @dataclass(frozen=True)
@@ -81,7 +66,9 @@ class MainsFailure(LaboratoryTest):
         ]
 
     def premises(self) -> list[Premise]:
-        fed = (fed_by(m, self.mains, "outage", "restart", since="before") for m in self.monitors)
+        """They are judged once every monitor runs again, so that the failure can be repeated."""
+        last = f"{self.monitors[-1]}: settings after"
+        fed = (fed_by(m, self.mains, "outage", last, since="before") for m in self.monitors)
         return [*super().premises(), *fed]
 
     def may_stand_still(self, role: str, channel: str) -> bool:
@@ -96,13 +83,10 @@ class MainsFailure(LaboratoryTest):
             return [c.overruled(Verdict.INCOMPLETE, "it was not measuring before") for c in checks]
         return checks
 
-    def _tells_settings(self, monitor: str) -> bool:
-        return getattr(self.bench.roles[monitor].driver, "TELLS_PARAMETERS", False)
-
     def _settings_before(self, monitor: str) -> Step:
         name = f"{monitor}: settings before"
-        if self._tells_settings(monitor):
-            return ReadParameters(name, monitor, repeats=2)
+        if tells_settings(self.bench, monitor):
+            return read_settings(monitor, "before")
         return Confirm(name, f"Write down all the settings of {monitor}.")
 
     def _afterwards(self, monitor: str) -> list[Step]:
@@ -116,8 +100,8 @@ class MainsFailure(LaboratoryTest):
         stopped = partial(self._has_stopped, monitor)
         steps.append(Confirm(f"{monitor}: start by hand", text, ("start", monitor), when=stopped))
         steps.append(Measure(f"{monitor}: start-up", self.outage, silent=(monitor,), when=stopped))
-        if self._tells_settings(monitor):
-            return [*steps, ReadParameters(name, monitor, repeats=2)]
+        if tells_settings(self.bench, monitor):
+            return [*steps, read_settings(monitor, "after")]
         question = f"Are all the settings of {monitor} still as you wrote them down?"
         return [*steps, Ask(name, monitor, "settings_kept", question, YES_NO)]
 
@@ -141,10 +125,10 @@ class MainsFailure(LaboratoryTest):
         return check.noting("seen by the technician at the end of the time allowed")
 
     def _settings(self, record: Record, monitor: str) -> Check:
-        if self._tells_settings(monitor):
-            attempts = (record.attempt(f"{monitor}: settings {x}") for x in ("before", "after"))
-            before, after = ((a.detail if a else {}).get("settings", {}) for a in attempts)
-            return settings_kept(monitor, before, after, lost_in_drop_outs(record, monitor))
+        if tells_settings(self.bench, monitor):
+            whose = record.progress, record.test, monitor
+            before, after = (settings_in(*whose, when) for when in ("before", "after"))
+            return settings_kept(monitor, before, after, lost_earlier(*whose))
         kept = record.mean(f"{monitor}: settings after", monitor, "settings_kept")
         check = limits.SETTINGS_LOST.check(monitor, None if kept is None else 1 - kept)
         return check.noting("compared by the technician")

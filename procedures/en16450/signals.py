@@ -93,13 +93,12 @@ class NegativeSignals(LaboratoryTest):
 
     def premises(self) -> list[Premise]:
         window = self.settle_window
-        probe = [
+        without = [
             self.settle("settle", (), "concentration"),
-            glance(signals.WITHOUT_THE_SIGNAL, self.bench, self.monitors, window),
-            *self.air_probe(),
+            glance(signals.WITHOUT_THE_SIGNAL, self.bench, self.monitors, window / 4),
         ]
-        signal = (signals.negative_signal(monitor, window, probe) for monitor in self.monitors)
-        return [*super().premises(), *signal]
+        own = (signals.negative_signal(m, window, without, self.air_probe()) for m in self.monitors)
+        return [*super().premises(), *(premise for both in own for premise in both)]
 
     def may_stand_still(self, role: str, channel: str) -> bool:
         """On a floor."""

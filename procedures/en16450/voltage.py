@@ -8,7 +8,7 @@ from analysis.en16450.influence import with_setting
 from analysis.verdicts import Check
 from procedures import parameters as p
 from procedures.base import ParameterError
-from procedures.en16450.evidence.feed import DROP_OUT, drop_out, fed_by
+from procedures.en16450.evidence.feed import DROP_OUT, RESTARTED, drop_out, fed_by
 from procedures.en16450.influence import InfluenceTest
 from procedures.en16450.mains_failure import MainsFailure
 from procedures.evidence.premise import Premise
@@ -63,7 +63,7 @@ class VoltageDependence(InfluenceTest):
     def premises(self) -> list[Premise]:
         premises = super().premises()
         for monitor in self.monitors:
-            fed = fed_by(monitor, self.mains, DROP_OUT)
+            fed = fed_by(monitor, self.mains, DROP_OUT, RESTARTED)
             premises += [fed, self.span_in(monitor), self.on_zero_air(monitor, "span")]
         return premises
 
@@ -83,6 +83,6 @@ class VoltageDependence(InfluenceTest):
         covered = {monitor for test in failures for monitor in test.monitors}
         if covered.issuperset(self.monitors) or self.bench.roles[self.mains].is_manual:
             return []
-        steps: list[Step] = [*drop_out(self.bench, self.mains, self.monitors, self.drop_out)]
+        steps = drop_out(self.bench, self.mains, self.monitors, self.drop_out)
         warm_up = replace(self.stabilise("warm up again", self.surroundings()), is_evidence=True)
         return [*steps, warm_up] if steps and later else steps

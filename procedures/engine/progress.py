@@ -97,6 +97,8 @@ class Progress:
         self.tripped: set[int] = set()
         #: The last word on each doubt, by test and premise.
         self.doubts: dict[tuple[int, str], Mapping[str, Any]] = {}
+        #: Who saw that the bench was right, and against what cause: by test, premise and step.
+        self.dismissed: dict[tuple[int, str, str | None], Mapping[str, Any]] = {}
         #: What was wrong, for each doubt after which a person mended the bench.
         self.mended: dict[tuple[int, str], str] = {}
         #: The number of the attempt during which the bench was last changed or disturbed.
@@ -158,6 +160,8 @@ class Progress:
                 self.attempts[event.step - 1].is_breached = True
             case Kind.DOUBT:
                 self.doubts[data["test"], data["what"]] = data
+                if data["outcome"] == Doubt.DISMISSED:
+                    self.dismissed[data["test"], data["what"], data["since"]] = data
                 if data["outcome"] == Doubt.MENDED:
                     self.mended[data["test"], data["what"]] = data["cause"]
                 if data["outcome"] == Doubt.GIVEN_UP:

@@ -15,8 +15,11 @@ def from_other_tests(
     """By the nearest test on either side that has checked it. `records` are those of all tests.
 
     What was true before this test may have changed since, so only a later test can show it. A
-    later test in which the bench had to be mended shows that it was wrong until then.
+    later test in which it had to be mended shows that it was wrong until then, and one in which
+    anything else was mended shows nothing.
     """
+
+    repaired = {number for number, _ in progress.mended}
 
     def nearest(numbers: Iterable[int]) -> Finding | None:
         for number in numbers:
@@ -25,6 +28,8 @@ def from_other_tests(
                 found = record.own_finding(same)
                 if number > test and (cause := progress.mended.get((number, premise.what))):
                     found = Finding(State.CONTRADICTED, cause)
+                elif number > test and found.state is not State.CONTRADICTED and number in repaired:
+                    return None
                 if found.state is not State.UNCHECKED:
                     return replace(found, by=f"in test {number}, {found.by}", since=None)
         return None

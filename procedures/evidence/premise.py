@@ -26,6 +26,8 @@ class Finding:
     since: str | None = None
     #: Whether the premise's `probe` could still change this finding.
     wants_probe: bool = False
+    #: Whether it is a contradiction that nobody's look at the bench can outweigh.
+    is_certain: bool = False
 
 
 def measured(by: str) -> Finding:
@@ -42,6 +44,11 @@ def unchecked(by: str, wants_probe: bool = False) -> Finding:
 
 def contradicted(by: str, since: str | None = None, wants_probe: bool = False) -> Finding:
     return Finding(State.CONTRADICTED, by, since=since, wants_probe=wants_probe)
+
+
+def certainly_not(by: str, since: str | None = None) -> Finding:
+    """A contradiction of a `visible` premise by something that a person cannot see."""
+    return Finding(State.CONTRADICTED, by, since=since, is_certain=True)
 
 
 #: A pure function of what is recorded so far. It is also called while the test is under way.

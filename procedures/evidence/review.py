@@ -14,7 +14,9 @@ from procedures.evidence.premise import IN_DOUBT, Finding, Premise, probe_name
 from procedures.record import CONDITIONS, Record
 from procedures.steps.base import Ended, Step
 
-_OPEN = (None, Doubt.RAISED, Doubt.MENDED)
+_CLOSED = (Doubt.LEFT, Doubt.GIVEN_UP)
+#: How far back the witnesses look while a test runs, so that months of it need no more memory.
+_MEMORY = 10 * 86_400.0
 
 
 @dataclass(frozen=True)
@@ -27,9 +29,9 @@ class AwaitRepair(Step):
         seconds = station.bench.file.keys.wait_for_repair
         text = (
             f"The test is on hold: {self.causes}. Look at the bench. Answer yes once you have "
-            "mended it, and the spoilt steps are repeated. Answer no only if you find that the "
-            f"bench is right. With no answer in {duration(seconds)}, the result is invalid and "
-            "the run goes on."
+            "mended it, and the spoilt steps are repeated. Answer no only if you see that all of "
+            "this is right on the bench: that goes on record in your name. With no answer in "
+            f"{duration(seconds)} the run goes on, and what is still contradicted is invalid."
         )
         task = {"do": "mend", "causes": self.causes}
         answer = station.ask_within(Prompt(text, task, "yes_no", waits=seconds))
@@ -59,11 +61,12 @@ class Review:
         `attempt` carries out a step, and gives None if a person skipped it.
         """
         doubts = self._station.progress.doubts
+        self._record.forget_before(self._station.now() - _MEMORY)
         due = [
             premise
             for premise in self._premises
             if (is_last or name in premise.after)
-            and doubts.get((self._record.test, premise.what), {}).get("outcome") in _OPEN
+            and doubts.get((self._record.test, premise.what), {}).get("outcome") not in _CLOSED
         ]
         for step in self._probes(name, due):
             attempt(step)
@@ -89,7 +92,7 @@ class Review:
         """Whatever keeps a witness from answering now must not end the run."""
         for premise in premises:
             try:
-                finding = premise.witness(self._record)
+                finding = self._record.own_finding(premise)
             except Unreadable:
                 return
             except Exception as error:
@@ -112,9 +115,10 @@ class Review:
         who = ended.detail.get("who") if ended else None
         if ended and ended.detail.get("is_mended"):
             return self._mended(held, str(who))
-        for premise, _ in held:
-            if who and premise.visible:
-                self._note(premise, Doubt.DISMISSED, f"{who} saw that {premise.what}", who=who)
+        for premise, finding in held:
+            if who and premise.visible and not finding.is_certain:
+                word = {"who": who, "cause": finding.by, "since": finding.since}
+                self._note(premise, Doubt.DISMISSED, f"{who} saw that {premise.what}", **word)
             else:
                 self._note(premise, Doubt.LEFT, f"it remains in doubt that {premise.what}")
         if not is_last and self._is_lost():

@@ -27,16 +27,19 @@ def outcomes(result):
 
 
 class Looks:
-    """A person who gives this answer to every hold."""
+    """A person who gives this answer to so many holds."""
 
-    def __init__(self, answer):
-        self.text = answer
+    def __init__(self, answer, times=100):
+        self.text, self.times = answer, times
 
     def attach(self, active):
         self.technician, active.station.technician = active.station.technician, self
 
     def answer(self, prompt, number):
-        return Answer(self.text, "Kim") if prompt.waits else self.technician.answer(prompt, number)
+        if not prompt.waits or not self.times:
+            return self.technician.answer(prompt, number)
+        self.times -= 1
+        return Answer(self.text, "Kim")
 
 
 def test_a_zero_test_on_room_air_is_given_up_within_hours(tmp_path):
@@ -250,3 +253,81 @@ def test_a_doomed_test_says_so_as_the_run_starts(tmp_path):
     result = rehearse(tmp_path, bench(), sequence("zero_check duration: 2 min"))
     assert [event.stamp.elapsed for event in result.events("shortfall")] == [0]
     assert result.run.verdict == "incomplete"
+
+
+@pytest.mark.parametrize("later", ["connections", "leak_check system_volume: 1.5 l, interval: 5 s"])
+def test_a_swap_that_is_mended_later_voids_the_flow_of_both(tmp_path, later):
+    swap = "role: ams1, kind: swapped_monitors, mended: true"
+    planted = mistaken(swap, ams2="flow_error_percent: -7")
+    result = rehearse(tmp_path, bench(), sequence("flow_check", later), planted)
+    assert [c.verdict for c in result.checks()] == ["invalid", "invalid", "pass", "pass"]
+
+
+def test_no_drop_out_is_made_that_would_trip_an_interlock(tmp_path):
+    low = "interlocks: [{channel: mains.voltage, trip_below: 170 V, action: abort}]"
+    result = rehearse(tmp_path, bench(extra=low), sequence(VOLTAGE), scenario())
+    assert (result.run.status, result.run.verdict) == ("completed", "pass")
+    assert state_of(result.check("ams1", "span at 195"), "fed by") == "unchecked"
+
+
+@pytest.mark.parametrize("defect", ["keeps_settings: false", "restarts_by_itself: false"])
+def test_an_interrupted_drop_out_hides_nothing_from_the_mains_failure(tmp_path, defect):
+    tests = sequence("connections stimuli: [mains]", "mains_failure warm_up: 20 min")
+    stop = Meddler({7 * 60 + 30: "stop"})
+    first = rehearse(tmp_path, bench(), tests, scenario(ams1=defect), observers=[stop])
+    assert first.stored.progress.attempts[-1].name == "drop-out"
+    result = resume(tmp_path)
+    assert (result.verdicts("ams1"), result.verdicts("ams2")) == ({"pass", "fail"}, {"pass"})
+
+
+def test_the_connection_test_leaves_the_monitors_warm(tmp_path):
+    tests = sequence("connections stimuli: [mains]", "status_check")
+    assert rehearse(tmp_path, bench("1 min"), tests).run.verdict == "pass"
+
+
+def test_a_repair_of_one_monitor_keeps_the_failure_of_the_other(tmp_path):
+    wall = "role: ams1, kind: wall_socket, mended: true"
+    planted = mistaken(wall, ams2="restarts_by_itself: false")
+    result = rehearse(tmp_path, bench(), sequence("mains_failure warm_up: 20 min"), planted)
+    assert [c.verdict for c in result.checks(quantity="automatic")] == ["pass", "fail"]
+
+
+@pytest.mark.parametrize("valves", [VALVES, BY_HAND], ids=["valve", "by hand"])
+@pytest.mark.parametrize("is_lost", [True, False])
+def test_a_day_of_cleaner_room_air_is_not_the_monitors_zero(tmp_path, valves, is_lost):
+    cleaner = "role: ams1, kind: change, at: 2 d, truth: {slope: 0.35}"
+    lost = ["role: ams1, kind: no_zero_air, at: 84 h, for: 12 h"] * is_lost
+    planted = mistaken(*lost, faults=[cleaner])
+    result = rehearse(tmp_path, bench("1 h", **valves), sequence("zero_level"), planted)
+    assert result.verdicts("ams1") == {"invalid" if is_lost else "pass"}
+
+
+def test_a_zero_that_wanders_widely_fails_without_a_valve_too(tmp_path):
+    planted = scenario(ams1="zero_wander_ugm3: 4")
+    result = rehearse(tmp_path, bench("1 h", **BY_HAND), sequence("zero_level"), planted)
+    assert result.check("ams1", "detection").verdict == "fail"
+
+
+def test_a_persons_word_covers_no_later_loss_of_zero_air(tmp_path):
+    planted = mistaken(
+        "role: ams1, kind: no_zero_air, for: 100 min",
+        "role: ams1, kind: no_zero_air, at: 8.5 d, for: 3 d",
+    )
+    file, looks = bench("1 h", **BY_HAND), Looks("no", times=1)
+    result = rehearse(tmp_path, file, sequence("zero_level"), planted, observers=[looks])
+    assert outcomes(result) == ["raised", "dismissed", "raised", "left"]
+    assert result.verdicts("ams1") == {"invalid"}
+
+
+def test_a_span_device_that_slips_for_two_minutes_fails_no_monitor(tmp_path):
+    planted = mistaken("role: ams1, kind: no_span, at: 60 min, for: 2 min")
+    tests = sequence("mass_check span_value: 300 ug/m3")
+    result = rehearse(tmp_path, bench("1 min"), tests, planted)
+    assert [check.verdict for check in result.checks()] == ["invalid", "pass"]
+
+
+def test_a_negative_offset_does_not_stand_in_for_the_negative_signal(tmp_path):
+    both = dict.fromkeys(("ams1", "ams2"), "zero_offset_ugm3: -6")
+    planted = mistaken("role: ams1, kind: no_negative_signal", **both)
+    result = rehearse(tmp_path, bench(), sequence("negative_signals"), planted)
+    assert [check.verdict for check in result.checks()] == ["invalid", "pass"]

@@ -97,12 +97,15 @@ class Seen:
         self.is_typed = record.bench.roles[monitor].is_manual
         self._averaging = record.bench.roles[monitor].averaging(channel)
         self._window = window
-        whole = record.whole(monitor, channel)[0].values
+        readings, overlap = record.whole(monitor, channel)[0], 1.0
+        whole = readings.values
         if self._averaging and self._averaging.period:
             whole = whole[np.diff(whole, prepend=np.nan) != 0]
+        elif self._averaging and len(whole) > 1:  # successive running means are alike
+            overlap = max(1.0, self._averaging.window / (np.median(np.diff(readings.seconds)) or 1))
         is_enough = len(whole) >= _LEAST_FOR_NOISE
         #: None until there are enough readings to tell.
-        self.noise = 0.0 if self.is_typed else scatter(whole) if is_enough else None
+        self.noise = 0.0 if self.is_typed else scatter(whole) * overlap**0.5 if is_enough else None
 
     def values(self, name: str) -> Floats:
         """Those that a result is made of; of a step that is no result, all."""

@@ -1,26 +1,26 @@
 """Whether a monitor is fed by the power source: it must fall silent when that is switched off."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 
 from instruments.config.bench_file import BenchFile
 from instruments.config.units import duration
-from instruments.errors import InstrumentError
 from instruments.options import describe_setting
-from procedures.en16450.evidence.air import CHECK_MODES
+from procedures.en16450.settings import read_settings, settings_in, tells_settings
 from procedures.engine.health import Polled
-from procedures.engine.logbook import Kind
 from procedures.engine.prompts import Prompt
 from procedures.engine.readback import ANY_FLAG
 from procedures.engine.signals import Skip
 from procedures.engine.station import Station
 from procedures.evidence.premise import Finding, Premise, contradicted, measured, unchecked
 from procedures.record import Record
-from procedures.steps.base import Ended, Outlook
+from procedures.steps.base import Ended, Outlook, Step
 from procedures.steps.measuring import Measure
 
-DROP_OUT = "drop-out"
+DROP_OUT, RESTARTED = "drop-out", "after the drop-out"
+_MOST_TRIES = 5
 #: How long a monitor gets to come back from a drop-out, before a person is called and after.
 _RESTART = 1800.0
 
@@ -44,17 +44,14 @@ class Outage(Measure):
                 answered.add(polled.role)
 
         station.acquisition.finish()
-        station.acquisition.on_poll.append(listen)
-        try:
+        with _listening(station, listen):
             ended = super().perform(station, origin)
-        finally:
-            station.acquisition.on_poll.remove(listen)
         return replace(ended, detail={**ended.detail, "answered": sorted(answered)})
 
 
 @dataclass(frozen=True, kw_only=True)
 class DropOut(Outage):
-    """Switch the source off for a moment, and wait until the monitors answer again."""
+    """Switch the source off for a moment, unless that could hide a loss of settings."""
 
     mains: str
 
@@ -67,87 +64,89 @@ class DropOut(Outage):
         return f"Set {self.mains} to {describe_setting('output', False)}, and on again."
 
     def perform(self, station: Station, origin: float) -> Ended:
-        acquisition = station.acquisition
+        acquisition, progress, bench = station.acquisition, station.progress, station.bench.file
+        test = progress.attempts[-1].test
+        if sum((a.test, a.name) == (test, self.name) for a in progress.attempts) > _MOST_TRIES:
+            return Ended(text="it has been tried too often")
+        for name in (monitor for monitor in self.silent if tells_settings(bench, monitor)):
+            if not settings_in(progress, test, name, "before"):
+                return Ended(text=f"the settings of {name} could not be read first")
         acquisition.poll_now(self.silent)
         heard = [name for name in self.silent if acquisition.health[name].lost_since is None]
-        before = {name: _settings(station, name) for name in heard}
         acquisition.silent = frozenset(self.silent)
         try:
             station.set(self.mains, "output", False)
-            acquisition.schedule(self.intervals(station.bench.file), start := station.now())
+            acquisition.schedule(self.intervals(bench), start := station.now())
             ended = super().perform(station, start)
         except Skip:  # after a gap the source is put back anyway
             station.set(self.mains, "output", True)
             raise
         station.set(self.mains, "output", True)
-        for name in self._await(station, heard):
-            text = f"{name} has not restarted after {duration(self.duration)} without power."
-            waits = station.bench.file.keys.wait_for_repair
-            task = {"do": "start", "role": name}
-            if station.ask_within(Prompt(f"{text} Start it by hand.", task, waits=waits)):
-                self._await(station, [name])
-        lost = {name: _changed(held, _settings(station, name)) for name, held in before.items()}
-        for name in filter(lost.get, lost):
-            text = f"{name} lost settings without power: {', '.join(lost[name])}. Enter them again"
-            station.note(Kind.CONDITION, text, role=name)
-        return Ended(detail={**ended.detail, "heard": heard, "settings_lost": lost})
+        return Ended(detail={**ended.detail, "heard": heard})
 
-    def _await(self, station: Station, monitors: Sequence[str]) -> list[str]:
-        """Returns those that do not answer in time."""
-        waiting = set(monitors)
+
+@dataclass(frozen=True)
+class AwaitMonitors(Step):
+    """After a drop-out: until they have warmed up. One that stays silent is started by hand."""
+
+    monitors: tuple[str, ...]
+
+    def intervals(self, bench: BenchFile) -> Mapping[str, float]:
+        return {name: min(bench.roles[name].poll, 60.0) for name in self.monitors}
+
+    def perform(self, station: Station, origin: float) -> Ended:
+        station.acquisition.silent = frozenset(self.monitors)
+        waits = station.bench.file.keys.wait_for_repair
+        for name in self._silent_among(station, self.monitors):
+            text = (
+                f"{name} has not answered in the {duration(_RESTART)} since its power came back. "
+                "Start it by hand."
+            )
+            if station.ask_within(Prompt(text, {"do": "start", "role": name}, waits=waits)):
+                self._silent_among(station, [name])
+        return Ended()
+
+    @staticmethod
+    def _silent_among(station: Station, monitors: Sequence[str]) -> list[str]:
+        silent, flagged = set(monitors), set(monitors)
 
         def listen(polled: Polled, _: float) -> None:
             if not polled.error:
-                waiting.discard(polled.role)
+                silent.discard(polled.role)
+                if not any(r.flags for r in polled.readings if r.channel == "concentration"):
+                    flagged.discard(polled.role)
 
-        station.acquisition.on_poll.append(listen)
-        try:
+        with _listening(station, listen):
             cycles = station.cycles(station.now() + _RESTART)
-            while waiting and next(cycles, None) is not None:
+            while flagged and next(cycles, None) is not None:
                 pass
-        finally:
-            station.acquisition.on_poll.remove(listen)
-        return sorted(waiting)
+        return sorted(silent)
 
 
-def _settings(station: Station, monitor: str) -> dict[str, float]:
-    role = station.bench.roles[monitor]
-    if not getattr(role.driver, "TELLS_PARAMETERS", False):
-        return {}
+@contextmanager
+def _listening(station: Station, listener: Callable[[Polled, float], None]) -> Iterator[None]:
+    station.acquisition.on_poll.append(listener)
     try:
-        return dict(role.call(lambda driver: driver.stored_parameters(), idempotent=True))
-    except InstrumentError:
-        return {}
+        yield
+    finally:
+        station.acquisition.on_poll.remove(listener)
 
 
-def _changed(before: dict[str, float], after: dict[str, float]) -> list[str]:
-    return [name for name, value in before.items() if after and after.get(name) != value]
-
-
-def drop_out(
-    bench: BenchFile, mains: str, monitors: Sequence[str], seconds: float
-) -> list[DropOut]:
-    """None where it would show nothing."""
+def drop_out(bench: BenchFile, mains: str, monitors: Sequence[str], seconds: float) -> list[Step]:
+    """No steps where it would show nothing, or would trip an interlock."""
     silent = tuple(monitor for monitor in monitors if not bench.roles[monitor].is_manual)
-    if not seconds or not any(_answers_for_itself(bench, monitor) for monitor in silent):
+    is_guarded = any(lock.role in (mains, *silent) for lock in bench.interlocks)
+    if not seconds or is_guarded or not any(_answers_for_itself(bench, m) for m in silent):
         return []
-    step = DropOut(
-        DROP_OUT,
-        seconds,
-        mains=mains,
-        accepts=CHECK_MODES,
-        every=dict.fromkeys(silent, seconds / 4),
-        silent=silent,
-        repeats=0,
-        is_evidence=True,
-    )
-    return [step]
-
-
-def lost_in_drop_outs(record: Record, monitor: str) -> list[str]:
-    """The settings that an earlier drop-out of the run cost it. They cannot be lost again."""
-    earlier = (attempt for attempt in record.progress.attempts if attempt.test < record.test)
-    return [name for a in earlier for name in a.detail.get("settings_lost", {}).get(monitor, ())]
+    telling = [monitor for monitor in silent if tells_settings(bench, monitor)]
+    every = dict.fromkeys(silent, seconds / 4)
+    steps = [
+        *(read_settings(monitor, "before") for monitor in telling),
+        DropOut(DROP_OUT, seconds, mains=mains, every=every, silent=silent, repeats=0),
+        AwaitMonitors(RESTARTED, silent, closing=True),
+        *(replace(read_settings(monitor, "after"), closing=True) for monitor in telling),
+    ]
+    return [replace(step, is_evidence=True) for step in steps]
 
 
 def fed_by(monitor: str, mains: str, outage: str, after: str = "", since: str = "") -> Premise:
@@ -175,7 +174,13 @@ def _fell_silent(
         )
     if not _answers_for_itself(record.bench, monitor):
         return unchecked("its log file does not show when it has no power")
-    was_heard = len(record.readings("before", monitor, "concentration", ANY_FLAG))
+    # A data link that failed a little earlier is as silent as a monitor without power.
+    spec, before = record.bench.roles[monitor], record.attempt("before")
+    seconds = record.readings("before", monitor, "concentration", ANY_FLAG).seconds
+    is_late = (
+        before and before.end and len(seconds) and before.end.elapsed - seconds[-1] < spec.poll / 2
+    )
+    was_heard = is_late or (spec.driver.GIVES_RECORDS and len(seconds))
     if not was_heard and monitor not in attempt.detail.get("heard", ()):
-        return unchecked("it did not answer before the power was switched off")
+        return unchecked("it did not answer just before the power was switched off")
     return measured(f"it fell silent when {mains} was switched off")

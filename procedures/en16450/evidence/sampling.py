@@ -14,6 +14,7 @@ from procedures.evidence.premise import (
     Finding,
     Premise,
     Witness,
+    certainly_not,
     confirmed,
     contradicted,
     measured,
@@ -53,6 +54,7 @@ def meter_connected(
         monitor,
         after=(*after, METER_REMOVED),
         probe=(alone,),
+        visible=True,
     )
 
 
@@ -77,7 +79,7 @@ def _saw_flow(
     if not len(alone):
         return unchecked(f"{about}, and that never changed", bool(record.attempt(METER_REMOVED)))
     if alone.values[-1] == every[-1] != 0:
-        return contradicted(
+        return certainly_not(
             f"{meter} still read {told(every[-1], 'volumetric_flow')} after it was taken off. Its "
             "reading is probably stuck"
         )
@@ -116,18 +118,22 @@ def not_swapped(monitor: str, witness: Witness | None = None, after: Sequence[st
     return Premise(what, witness, monitor, after=tuple(after), lasting=True)
 
 
-def own_flow_fell(monitor: str, others: Sequence[str], nominal: float, step: str) -> Witness:
-    """For `not_swapped`, in a leak test."""
+def own_flow_fell(monitor: str, nominal: float, steps: Mapping[str, str]) -> Witness:
+    """For `not_swapped`, in a leak test. `steps` has the step in which each monitor is sealed."""
 
     def witness(record: Record) -> Finding:
-        flows = {name: _own_flow(record, step, name) for name in (monitor, *others)}
-        fell = [m for m, x in flows.items() if len(x) and x.max() < _NOT_DRAWING * nominal]
-        if monitor in fell:
-            return measured("its own flow fell when its inlet was sealed")
-        if fell and len(flows[monitor]):
-            cause = f"when {monitor} was to be sealed, its flow went on and that of {fell[0]} fell"
-            return contradicted(f"{cause}. The two are probably swapped", step)
-        return unchecked("its own flow did not show the seal")
+        finding = unchecked("its own flow did not show the seal")
+        for sealed, step in steps.items():
+            flows = {name: _own_flow(record, step, name) for name in steps}
+            fell = [m for m, x in flows.items() if len(x) and x.max() < _NOT_DRAWING * nominal]
+            if monitor == sealed and monitor in fell:
+                finding = measured("its own flow fell when its inlet was sealed")
+            elif fell and sealed not in fell and len(flows[sealed]) and monitor in (sealed, *fell):
+                cause = (
+                    f"when {sealed} was to be sealed, its flow went on and that of {fell[0]} fell"
+                )
+                return contradicted(f"{cause}. The two are probably swapped", step)
+        return finding
 
     return witness
 

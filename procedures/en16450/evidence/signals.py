@@ -14,6 +14,7 @@ from procedures.en16450.evidence.air import ROOM_AIR, Seen
 from procedures.evidence.premise import (
     Finding,
     Premise,
+    certainly_not,
     contradicted,
     measured,
     probe_name,
@@ -31,6 +32,8 @@ _ABOVE_ROOM = 1.5
 _USUAL_ROOM = 30.0
 #: A span that falls below this share of what it should be is gone, and not just changed.
 _GONE = 0.1
+#: Nor does it fall by this share within one result, unless the device has slipped.
+_DIP = 0.1
 
 
 def _seen_by(seen: Seen, by: str) -> Finding:
@@ -68,13 +71,17 @@ class Span:
             is_first, first = first is None, float(values.mean()) if first is None else first
             is_as_stated = bool(self.value and self.value / 2 < first < 2 * self.value)
             least = max(_GONE * (self.value or first), 0 if is_as_stated else _ABOVE_ROOM * without)
-            if (lowest := float(values.min())) < max(least, self.least * is_first):
+            fall = np.maximum.accumulate(values) * (1 - _DIP) - values
+            if (lowest := float(values.min())) < least or fall.max() > 8 * (seen.noise or 0.0):
                 beside = f", and {told(without, self.channel)} without it" if room or zero else ""
                 return contradicted(
                     f"in '{name}' {self.monitor} read {told(lowest, self.channel)} with the span "
                     f"device{beside}. Check that it is in place, its valve and the valve's supply",
                     name,
                 )
+            if is_first and first < self.least:
+                cause = f"{self.monitor} read {told(first, self.channel)} with the span device"
+                return contradicted(f"{cause}, which is below least_span. Check both", name)
         if first is None:
             return unchecked("there is no reading at span")
         if not (room or zero or self.value):
@@ -82,7 +89,7 @@ class Span:
         if is_constant(record.whole(self.monitor, self.channel)[0].values) and not seen.is_typed:
             same = f"{self.monitor} showed exactly {told(first, self.channel)}"
             if room and np.isclose(room.value, first):
-                return contradicted(f"{same} with the span device and without. It is stuck")
+                return certainly_not(f"{same} with the span device and without. It is stuck")
             return unchecked(f"{same} throughout")
         return _seen_by(seen, f"it read {told(first, self.channel)} with it")
 
@@ -112,11 +119,24 @@ def _was_high(monitor: str, window: float, record: Record) -> Finding:
     return _seen_by(seen, f"it read {lowest} or more, far above room air")
 
 
-def negative_signal(monitor: str, window: float, probe: Sequence[Step]) -> Premise:
-    """The `probe` reads it without the signal, and then on room air."""
-    witness = partial(_was_negative, monitor, window)
-    what = f"the negative signal reached {monitor}"
-    return Premise(what, witness, monitor, after=(SIGNAL_REMOVED,), probe=tuple(probe))
+def negative_signal(
+    monitor: str, window: float, without: Sequence[Step], room_air: Sequence[Step]
+) -> list[Premise]:
+    """`without` reads it once the signal is off, and `room_air` if it still has not moved."""
+    premises = (
+        (f"the negative signal reached {monitor}", _was_negative, without),
+        (f"the reading of {monitor} was not stuck", _has_moved, room_air),
+    )
+    return [
+        Premise(
+            what,
+            partial(witness, monitor, window),
+            monitor,
+            after=(SIGNAL_REMOVED,),
+            probe=(*probe,),
+        )
+        for what, witness, probe in premises
+    ]
 
 
 def without_signal(record: Record, monitor: str, window: float) -> float | None:
@@ -128,21 +148,32 @@ def _was_negative(monitor: str, window: float, record: Record) -> Finding:
     seen = Seen(record, monitor, window)
     if not len(under := seen.values(UNDER_THE_SIGNAL)):
         return unchecked("there is no reading under it")
-    mean, least = float(under.mean()), limits.NEGATIVE_STIMULUS / 2
-    reading = f"read {told(mean, 'concentration')}"
-    if mean <= -least and np.count_nonzero(under == under.min()) == 1:
-        return _seen_by(seen, f"it {reading}")
+    reading = f"read {told(mean := float(under.mean()), 'concentration')}"
     if (without := without_signal(record, monitor, window)) is None:
         return unchecked(f"it {reading}, and was not read without it", not seen.is_typed)
     both = f"{reading} with the signal and {told(without, 'concentration')} without"
-    after, room = (
-        seen.values(probe_name(SIGNAL_REMOVED, n)) for n in (WITHOUT_THE_SIGNAL, ROOM_AIR)
-    )
-    # Only room air tells a stuck reading from a floor that even the monitor's zero is under.
-    if is_constant(np.concatenate([under[-1:], after, room])) and (len(room) or under[-1]):
-        return contradicted(f"{monitor} {both}, and never moved. Its reading is probably stuck")
-    if without - mean >= least:
+    if without - mean >= limits.NEGATIVE_STIMULUS / 2:
         return measured(f"it {both}")
     if is_pinned(under):
         return unchecked("a floor hides it")
     return contradicted(f"{monitor} {both}. The signal was probably not applied")
+
+
+def _has_moved(monitor: str, window: float, record: Record) -> Finding:
+    """Only room air tells a stuck reading from a floor that even the monitor's zero is under."""
+    seen = Seen(record, monitor, window)
+    under = seen.values(UNDER_THE_SIGNAL)
+    after, room = (
+        seen.values(probe_name(SIGNAL_REMOVED, n)) for n in (WITHOUT_THE_SIGNAL, ROOM_AIR)
+    )
+    if not len(under) or not len(after):
+        return unchecked("it was not read both with the signal and without")
+    if not is_constant(np.concatenate([under[-1:], after, room])):
+        return measured("it moved once the signal was off")
+    is_tried = record.attempt(probe_name(SIGNAL_REMOVED, ROOM_AIR))
+    if not is_tried or not (len(room) or under[-1]):
+        return unchecked("it never moved, as on a floor", wants_probe=not is_tried)
+    shown = told(float(under[-1]), "concentration")
+    return contradicted(
+        f"{monitor} showed exactly {shown} with the signal and without. It is stuck"
+    )

@@ -18,6 +18,7 @@ from procedures.en16450.evidence.air import ROOM_AIR, Seen
 from procedures.evidence.premise import (
     Finding,
     Premise,
+    certainly_not,
     contradicted,
     measured,
     probe_name,
@@ -33,6 +34,8 @@ from procedures.steps.settling import Settle
 _CLEAR, _CLEAR_SHARE = 1.5, 0.2
 #: Below half of that there was none. Between the two nothing is said.
 _NONE = 0.5
+#: In µg/m³. A higher reading is more likely an offset than a laboratory's air.
+_DIRTIEST = 60.0
 _HIGH = limits.ZERO_LEVEL.value
 #: A rise at the change to zero air that room air does not make, in µg/m³.
 _SPAN_LIKE = 10.0
@@ -53,7 +56,9 @@ def is_clear(step: Level, room: float) -> bool:
 def is_none(step: Level, room: float) -> bool:
     """Whether a step as large as `room` would have been seen, and was not."""
     size = step._replace(value=abs(step.value))  # a fall shows only that the reading was moving
-    is_small = not size.exceeds(_NONE * max(_CLEAR, _CLEAR_SHARE * room), sigmas=2.5)
+    is_small = not size.exceeds(
+        _NONE * max(_CLEAR, _CLEAR_SHARE * min(room, _DIRTIEST)), sigmas=2.5
+    )
     return is_small and room > max(_HIGH + 2 * step.u, 5 * step.u)
 
 
@@ -118,47 +123,93 @@ class _Course:
         self._base: Level | None = None
         self._rise = _HIGH
         self._is_probed = False
+        #: The last levels under unchanged set-points, and those set-points.
+        self._recent: list[Level] = []
+        self._setpoints: object = None
+        #: The step, and the levels before and after, of a rise that nothing has explained.
+        self._risen: tuple[str, Level, Level] | None = None
 
     def follow(self, extremes: Collection[str]) -> Finding:
-        """Without a valve to try, a rise at an extreme is put down to the monitor."""
+        """A contradiction that a person has looked into hides no later one."""
+        record, looked_into = self._seen.record, None
+        causes = {word["cause"] for word in record.progress.dismissed.values()}
         for name in self._names:
-            if name == self._names[0]:
-                levels = [last] if (last := self._seen.last(name)) else []
-            else:
-                levels = blocks(self._seen.values(name), self._seen.noise or 0.0)
-            is_judged = levels and (self._has_valve or name not in extremes)
-            if is_judged and (contradiction := self._take(name, levels)):
-                return contradiction
-        return self._finding
+            if not (attempt := record.attempt(name)) or not (end := self._seen.at_end(attempt)):
+                continue
+            values = self._seen.values(name) if name != self._names[0] else None
+            levels = [end] if values is None else blocks(values, self._seen.noise or 0.0)
+            if attempt.setpoints != self._setpoints:
+                self._recent, self._setpoints = [], attempt.setpoints
+            if found := levels and self._take(name, levels, end, name in extremes):
+                if found.by not in causes:
+                    return found
+                looked_into, self._base, self._recent, self._risen = found, end, [], None
+                self._is_probed = True
+        if self._finding.state is State.CONTRADICTED:
+            return self._finding
+        if self._risen and not looked_into:
+            why = unchecked(f"its reading rose in '{self._risen[0]}', and nothing showed why")
+            return replace(why, wants_probe=self._finding.wants_probe)
+        return replace(looked_into or self._finding, wants_probe=self._finding.wants_probe)
 
-    def _take(self, name: str, levels: Sequence[Level]) -> Finding | None:
+    def _take(
+        self, name: str, levels: Sequence[Level], end: Level, is_extreme: bool
+    ) -> Finding | None:
         """One step. Returns a contradiction that no later step can undo."""
-        end, peak, room = levels[-1], max(levels), None if self._is_span else self._room
+        room = None if self._is_span else self._room
         if self._base is None and room:
             self._finding = self._opening(room, levels[0], name)
             self._rise = max(_HIGH, room.less(levels[0]).value / 2)
-        base = self._base or levels[0]
-        self._base, self._finding = min(base, *levels), replace(self._finding, wants_probe=False)
-        if has_risen := _is_above(peak, base, self._rise):
-            if room and (not self._has_valve or _is_above(peak, end, self._rise)):
-                return contradicted(
-                    f"in '{name}' the reading of {self._seen.monitor} rose from {shown(base)} to "
-                    f"{shown(peak)}, and room air gave {shown(room)}. The zero air was probably "
-                    f"lost. {_MEND}",
-                    name,
-                )
-            self._finding = unchecked(f"its reading rose in '{name}', and nothing showed why")
+        base, peak, is_new = self._base or levels[0], max(levels), not self._recent
+        self._finding = replace(self._finding, wants_probe=False)
+        if self._has_jumped_back(name, [*levels, end]) and room:
+            return self._lost(room)
+        # A zero that wanders does so slowly. Only a valve can show that a sudden rise is its own.
+        if _is_above(peak, base, self._rise) and not self._risen and (self._has_valve or is_new):
+            self._risen = name, base, peak
+        self._base = base if is_extreme and not self._has_valve else min(base, *levels)
+        rise = self._risen[2].less(self._risen[1]) if self._risen else None
+        if room and rise and not self._has_valve:
+            is_doubted = self._risen and self._risen[0] == name and not (is_extreme and is_new)
+            return self._lost(room) if is_doubted and rise.value > self._rise else None
         is_still = name == self._names[-1] and is_constant(self._seen.values(name))
         is_open = not self._is_probed and (not room or end.value > _HIGH)
+        has_risen = self._risen and self._risen[0] == name
         if not (has_risen or is_still or is_open) or not self._can_probe(name):
             return None
-        expected = self._room_air_adds(end, peak.less(base).value if has_risen else None)
+        expected = self._room_air_adds(end, rise.value if rise and has_risen else None)
         if not (probed := self._probed(name, end, expected, is_still)):
             self._finding = replace(self._finding, since=name, wants_probe=True)
             return None
         self._finding, self._base = probed, end
         self._is_probed = probed.state is State.MEASURED or not room or end.value <= _HIGH
+        if probed.state is State.MEASURED and has_risen:
+            self._risen = None
         return probed if probed.state is State.CONTRADICTED else None
+
+    def _has_jumped_back(self, name: str, levels: Sequence[Level]) -> bool:
+        """Notes a sudden rise. True if a sudden fall follows one that is not explained."""
+        for level in levels:
+            last = self._recent[-2:]
+            # A change may begin within a block, so it is taken over two, beyond the trend before.
+            trend = abs(self._recent[1].value - self._recent[0].value) if self._recent[2:] else 0.0
+            if last and _is_above(level, min(last), _HIGH + 2 * trend):
+                is_same = self._risen and self._risen[0] == name
+                self._risen = name, self._risen[1] if self._risen and is_same else min(last), level
+            elif self._risen and last and _is_above(max(last), level, _HIGH + 2 * trend):
+                return True
+            self._recent = [*last, level]
+        return False
+
+    def _lost(self, room: Level) -> Finding:
+        assert self._risen
+        name, before, after = self._risen
+        return contradicted(
+            f"in '{name}' the reading of {self._seen.monitor} jumped from {shown(before)} to "
+            f"{shown(after)}, and room air gave {shown(room)}. The zero air was probably lost. "
+            f"{_MEND}",
+            name,
+        )
 
     def _opening(self, room: Level, zero: Level, name: str) -> Finding:
         step, both = room.less(zero), f"{shown(room)} in room air and {shown(zero)} on zero air"
@@ -192,7 +243,7 @@ class _Course:
             return measured(f"it read {both}")
         throughout = np.append(seen.last_values(attempt), seen.values(name))
         if is_still and self._room and self._room.value > _HIGH and is_constant(throughout):
-            return contradicted(f"{seen.monitor} read {both}. Its reading is probably stuck", name)
+            return certainly_not(f"{seen.monitor} read {both}. Its reading is probably stuck", name)
         if is_none(step, room * (_SLOW_RESPONSE if self._is_slow else 1.0)):
             return contradicted(f"{seen.monitor} read {both}. {_MEND}", name)
         return unchecked(f"the step was too small to show it: {both}")
