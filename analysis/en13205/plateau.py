@@ -21,6 +21,8 @@ from analysis.en13205.points import Point, diameters, efficiencies
 _INLET_LOSS = 0.03
 #: No larger size, in µm, says where a curve starts.
 LARGEST_SMALL_SIZE = 2.5
+#: If all sizes lie above this one, in µm, a curve that starts at 1 is a guess where it matters.
+_UNANCHORED = 10.0
 #: How far from the usual start counted and weighed efficiencies may lie. The project's own.
 COUNTED, WEIGHED = 0.03, 0.05
 #: How far from 1 a straight line may end, because the curve that it stands for is bent.
@@ -145,6 +147,11 @@ def off_one(starts: Sequence[Start]) -> tuple[slice, Start] | None:
 def missed_start(estimate: Estimate) -> str:
     """Why curves that were made to start at 1 do not describe these points, if they do not."""
     smallest = float(diameters(estimate.points).min())
+    if estimate.fits and smallest > _UNANCHORED:
+        return (
+            f"the smallest size is {smallest:.3g} µm, so nothing shows that the curve starts at 1 "
+            "(8.2). Table 1 asks for sizes from 1 µm. Add smaller ones"
+        )
     if not estimate.fits or smallest > LARGEST_SMALL_SIZE:
         return ""
     points = [point for point in estimate.points if point.diameter_um <= 1.25 * smallest]

@@ -117,8 +117,9 @@ def is_void(check: Check) -> bool:
 def met(requirements: Sequence[Check]) -> Table:
     def row(check: Check) -> tuple[object, ...]:
         clause, _, quantity, value, U, limit, _, _, remark = check_row(check)
-        result = "not valid" if is_void(check) else _MET[check.verdict]
-        return clause, quantity, value, U, limit, result, remark
+        if is_void(check):  # the cause is the same in every row, and the summary gives it
+            return clause, quantity, value, U, limit, "not valid", "see 9.11"
+        return clause, quantity, value, U, limit, _MET[check.verdict], remark
 
     header = ("Clause", "Requirement", "Found", "U (k=2)", "Asked", "Result", "Remark")
     return Table("Requirements on the experiment", header, list(map(row, requirements)))

@@ -163,6 +163,7 @@ def test_the_blanks_find_a_kink_whenever_it_comes_and_the_report_says_so(tmp_pat
     page = as_html(Report("late", sections(late.stored)))
     assert "Verdict: invalid" in page and "kink in the sampler leg" in page
     assert ">met<" not in page
+    assert page.count("kink in the sampler leg") <= 3  # not once for each requirement
 
 
 def test_a_skipped_blank_spoils_nothing(tmp_path):

@@ -13,7 +13,7 @@ from rig.reports.authored import completed
 from rig.reports.model import Missing, Text
 from rig.tables.grid import read_grid
 from tests.support.places import shared
-from tests.support.samplers import NINE_SIZES, cyclone
+from tests.support.samplers import NINE_SIZES, cyclone, inhalable
 
 COMMAND = "evaluate sampler --convention respirable --json"
 APS_SIZES = 10 ** ((87.5 + np.arange(51)) / 32) / 1000
@@ -58,6 +58,21 @@ def test_a_curve_leaves_1_only_where_that_is_declared(airrig, declared):
     (condition,) = airrig(COMMAND, low, *declared).json["conditions"]
     assert condition["specimens"][0]["parameters"]["plateau"] == pytest.approx(0.87, abs=1e-3)
     assert not condition["problems"]
+
+
+@pytest.mark.parametrize(("smallest", "verdict"), [(20, "incomplete"), (2, "pass")])
+def test_a_curve_is_not_drawn_to_1_from_large_sizes_alone(airrig, smallest, verdict):
+    sizes = np.geomspace(smallest, 100, 9)
+    rows = "".join(
+        f"{name},{D:.2f},{k * inhalable(D):.4f}\n"
+        for name, k in zip("ABCDEF", np.linspace(0.99, 1.01, 6), strict=True)
+        for D in sizes
+    )
+    Path("t.csv").write_text(f"specimen,diameter_um,efficiency\n{rows}", encoding="utf-8")
+    command = "evaluate sampler t.csv --convention inhalable --method curve --json"
+    done = airrig(command, "--u-diameter-percent", 1, "--u-limit", 0.3)
+    assert done.json["verdict"] == verdict
+    assert ("Add smaller ones" in done.json["checks"][0]["reason"]) == (verdict != "pass")
 
 
 def six_cyclones(median, level):
