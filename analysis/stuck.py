@@ -20,6 +20,8 @@ _LEAST_PAST = 8
 #: Scatter of two digits or more repeats a value once in five at most, so 12 repeats are 4e-9.
 REPEATS = 12
 _DIGITS_OF_SCATTER = 2.0
+#: Such scatter takes many values. A controller that cycles takes two or three.
+_LEAST_VALUES = 5
 #: Flicker over three digits repeats a value every other time, so a freeze needs more repeats.
 LONGEST_NEEDED = 40
 #: A larger value may be sent with a coarser last digit, down to four significant figures.
@@ -94,6 +96,8 @@ def floor_of(values: Floats, whole: Floats) -> float | None:
 
 def _scatters(past: Floats, counts: NDArray[np.intp], value: float) -> bool:
     """Whether successive values, each read `counts` times, show noise that `value` would too."""
+    if len(np.unique(past)) < _LEAST_VALUES:
+        return False
     steps = np.diff(past)
     # Smaller values may have been sent with a finer last digit than this one is.
     is_alike = np.abs(past) >= (10 ** math.floor(math.log10(abs(value))) if value else 0.0)

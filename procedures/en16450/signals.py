@@ -16,6 +16,13 @@ from procedures.steps.base import Step
 from procedures.steps.setting import Arrange
 
 
+def _without_the_signal(test: LaboratoryTest) -> list[Step]:
+    return [
+        test.settle("settle", (), "concentration"),
+        glance(signals.WITHOUT_THE_SIGNAL, test.bench, test.monitors, test.settle_window / 4),
+    ]
+
+
 class MeasuringRange(LaboratoryTest):
     """By a signal above the top of the range, or by the range that the monitor is set to."""
 
@@ -52,8 +59,11 @@ class MeasuringRange(LaboratoryTest):
                 Premise(what.format(m), confirmed_in(f"{m}: range_setting"), m)
                 for m in self.monitors
             ]
-        signal = (signals.high_signal(monitor, self.settle_window) for monitor in self.monitors)
-        return [*super().premises(), *signal]
+        premises, window = super().premises(), self.settle_window
+        for monitor in self.monitors:
+            premises.append(signals.high_signal(monitor, window))
+            premises.append(signals.comes_down(monitor, window, _without_the_signal(self)))
+        return premises
 
     def may_stand_still(self, role: str, channel: str) -> bool:
         """At the top of its range."""
@@ -93,10 +103,7 @@ class NegativeSignals(LaboratoryTest):
 
     def premises(self) -> list[Premise]:
         window = self.settle_window
-        without = [
-            self.settle("settle", (), "concentration"),
-            glance(signals.WITHOUT_THE_SIGNAL, self.bench, self.monitors, window / 4),
-        ]
+        without = _without_the_signal(self)
         own = (signals.negative_signal(m, window, without, self.air_probe()) for m in self.monitors)
         return [*super().premises(), *(premise for both in own for premise in both)]
 

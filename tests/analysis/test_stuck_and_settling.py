@@ -36,6 +36,10 @@ def test_a_coarse_sensor_that_leaves_the_edge_of_a_digit_is_not_stuck(seed):
     assert freezes(MINUTES, np.column_stack([np.round(true, 1), np.round(2 * true, 0)])) == []
 
 
+def test_a_cycling_chamber_that_comes_to_rest_is_not_stuck():
+    assert standstills(MINUTES, np.array([19.9, 20.1] * 50 + [20.0] * 500)) == []
+
+
 def test_a_noiseless_approach_to_a_constant_is_not_stuck():
     assert standstills(MINUTES, np.round(12 * np.exp(-MINUTES / 600), 2)) == []
 

@@ -119,6 +119,26 @@ def _was_high(monitor: str, window: float, record: Record) -> Finding:
     return _seen_by(seen, f"it read {lowest} or more, far above room air")
 
 
+def comes_down(monitor: str, window: float, without: Sequence[Step]) -> Premise:
+    """A reading that stood still under the high signal is read `without` it."""
+    what, witness = f"the reading of {monitor} was not stuck", partial(_came_down, monitor, window)
+    return Premise(what, witness, monitor, after=(SIGNAL_REMOVED,), probe=tuple(without))
+
+
+def _came_down(monitor: str, window: float, record: Record) -> Finding:
+    seen = Seen(record, monitor, window)
+    if len(under := seen.values(UNDER_THE_SIGNAL)) < 2:
+        return unchecked("it gave no series of readings")
+    if not is_constant(under[-2:]):
+        return measured("it kept changing")
+    if not len(after := seen.values(probe_name(SIGNAL_REMOVED, WITHOUT_THE_SIGNAL))):
+        return unchecked("it stood still, as at the top of its range", wants_probe=True)
+    if after[-1] != under[-1]:
+        return measured("it came down once the signal was off")
+    shown = told(float(under[-1]), "concentration")
+    return contradicted(f"{monitor} still showed {shown} once the signal was off. It is stuck")
+
+
 def negative_signal(
     monitor: str, window: float, without: Sequence[Step], room_air: Sequence[Step]
 ) -> list[Premise]:
@@ -156,6 +176,8 @@ def _was_negative(monitor: str, window: float, record: Record) -> Finding:
         return measured(f"it {both}")
     if is_pinned(under):
         return unchecked("a floor hides it")
+    if without - mean >= limits.NEGATIVE_STIMULUS / 5:
+        return unchecked(f"the step was too small to show it: it {both}")
     return contradicted(f"{monitor} {both}. The signal was probably not applied")
 
 

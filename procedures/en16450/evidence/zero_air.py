@@ -174,7 +174,9 @@ class _Course:
             return self._lost(room) if is_doubted and rise.value > self._rise else None
         is_still = name == self._names[-1] and is_constant(self._seen.values(name))
         is_open = not self._is_probed and (not room or end.value > _HIGH)
-        has_risen = self._risen and self._risen[0] == name
+        has_risen = self._risen and (
+            self._risen[0] == name or _is_above(end, self._risen[1], _HIGH)
+        )
         if not (has_risen or is_still or is_open) or not self._can_probe(name):
             return None
         expected = self._room_air_adds(end, rise.value if rise and has_risen else None)
@@ -196,7 +198,7 @@ class _Course:
             if last and _is_above(level, min(last), _HIGH + 2 * trend):
                 is_same = self._risen and self._risen[0] == name
                 self._risen = name, self._risen[1] if self._risen and is_same else min(last), level
-            elif self._risen and last and _is_above(max(last), level, _HIGH + 2 * trend):
+            elif self._risen and last and _is_above(max(last), level, _HIGH):
                 return True
             self._recent = [*last, level]
         return False
@@ -241,6 +243,9 @@ class _Course:
         both = f"{shown(end)} on zero air and {shown(opened)} with the valve open to room air"
         if is_clear(step, room):
             return measured(f"it read {both}")
+        if end.less(opened).exceeds(max(_SPAN_LIKE, end.value / 2)):
+            crossed = "Its zero valve and its span valve are probably crossed"
+            return contradicted(f"{seen.monitor} read {both}. {crossed}", name)
         throughout = np.append(seen.last_values(attempt), seen.values(name))
         if is_still and self._room and self._room.value > _HIGH and is_constant(throughout):
             return certainly_not(f"{seen.monitor} read {both}. Its reading is probably stuck", name)
@@ -254,7 +259,8 @@ class _Course:
         record = self._seen.record
         attempts = filter(None, map(record.attempt, self._names[:2]))
         lasted = ((a.end.elapsed - a.origin, record.steps[a.name]) for a in attempts if a.end)
-        return any(seconds > 2 * step.expected for seconds, step in lasted)
+        poll = record.bench.keys.poll  # the conditions are first seen up to a poll late
+        return any(seconds > 2 * (step.expected + poll) for seconds, step in lasted)
 
 
 def _is_above(level: Level, other: Level, least: float) -> bool:
