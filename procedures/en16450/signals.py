@@ -1,5 +1,7 @@
 """Table 1, rows 1 and 2: the measuring range, and negative signals."""
 
+from dataclasses import replace
+
 from analysis.en16450 import limits
 from analysis.en16450.signals import measuring_range, negative_signal
 from analysis.repeatability import REPEATABILITY, of_mean
@@ -17,10 +19,10 @@ from procedures.steps.setting import Arrange
 
 
 def _without_the_signal(test: LaboratoryTest) -> list[Step]:
-    return [
-        test.settle("settle", (), "concentration"),
-        glance(signals.WITHOUT_THE_SIGNAL, test.bench, test.monitors, test.settle_window / 4),
-    ]
+    """None for monitors that are all read by hand, since it would need a prompt."""
+    settle = test.settle("settle without the signal", (), "concentration")
+    reading = glance(signals.WITHOUT_THE_SIGNAL, test.bench, test.monitors, test.settle_window / 4)
+    return [replace(settle, is_evidence=True), reading] if reading.watch else []
 
 
 class MeasuringRange(LaboratoryTest):
@@ -98,13 +100,13 @@ class NegativeSignals(LaboratoryTest):
                 *self.prepare(fitted),
                 self.reading("under the signal", self.duration, room, fitted),
                 Arrange("remove the signal", self.on_all("zero_air"), closing=True),
+                *_without_the_signal(self),
             ],
         )
 
     def premises(self) -> list[Premise]:
         window = self.settle_window
-        without = _without_the_signal(self)
-        own = (signals.negative_signal(m, window, without, self.air_probe()) for m in self.monitors)
+        own = (signals.negative_signal(m, window, self.air_probe()) for m in self.monitors)
         return [*super().premises(), *(premise for both in own for premise in both)]
 
     def may_stand_still(self, role: str, channel: str) -> bool:

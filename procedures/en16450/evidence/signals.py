@@ -139,28 +139,24 @@ def _came_down(monitor: str, window: float, record: Record) -> Finding:
     return contradicted(f"{monitor} still showed {shown} once the signal was off. It is stuck")
 
 
-def negative_signal(
-    monitor: str, window: float, without: Sequence[Step], room_air: Sequence[Step]
-) -> list[Premise]:
-    """`without` reads it once the signal is off, and `room_air` if it still has not moved."""
-    premises = (
-        (f"the negative signal reached {monitor}", _was_negative, without),
-        (f"the reading of {monitor} was not stuck", _has_moved, room_air),
-    )
+def negative_signal(monitor: str, window: float, room_air: Sequence[Step]) -> list[Premise]:
+    """Both need the step without the signal. `room_air` follows it if nothing has moved."""
+    reached = partial(_was_negative, monitor, window)
+    moved, after = partial(_has_moved, monitor, window), (WITHOUT_THE_SIGNAL,)
     return [
+        Premise(f"the negative signal reached {monitor}", reached, monitor, after=after),
         Premise(
-            what,
-            partial(witness, monitor, window),
+            f"the reading of {monitor} was not stuck",
+            moved,
             monitor,
-            after=(SIGNAL_REMOVED,),
-            probe=(*probe,),
-        )
-        for what, witness, probe in premises
+            after=after,
+            probe=(*room_air,),
+        ),
     ]
 
 
 def without_signal(record: Record, monitor: str, window: float) -> float | None:
-    found = Seen(record, monitor, window).last(probe_name(SIGNAL_REMOVED, WITHOUT_THE_SIGNAL))
+    found = Seen(record, monitor, window).last(WITHOUT_THE_SIGNAL)
     return found.value if found else None
 
 
@@ -170,7 +166,7 @@ def _was_negative(monitor: str, window: float, record: Record) -> Finding:
         return unchecked("there is no reading under it")
     reading = f"read {told(mean := float(under.mean()), 'concentration')}"
     if (without := without_signal(record, monitor, window)) is None:
-        return unchecked(f"it {reading}, and was not read without it", not seen.is_typed)
+        return unchecked(f"it {reading}, and was not read without it")
     both = f"{reading} with the signal and {told(without, 'concentration')} without"
     if without - mean >= limits.NEGATIVE_STIMULUS / 2:
         return measured(f"it {both}")
@@ -185,14 +181,13 @@ def _has_moved(monitor: str, window: float, record: Record) -> Finding:
     """Only room air tells a stuck reading from a floor that even the monitor's zero is under."""
     seen = Seen(record, monitor, window)
     under = seen.values(UNDER_THE_SIGNAL)
-    after, room = (
-        seen.values(probe_name(SIGNAL_REMOVED, n)) for n in (WITHOUT_THE_SIGNAL, ROOM_AIR)
-    )
+    probe = probe_name(WITHOUT_THE_SIGNAL, ROOM_AIR)
+    after, room = seen.values(WITHOUT_THE_SIGNAL), seen.values(probe)
     if not len(under) or not len(after):
         return unchecked("it was not read both with the signal and without")
     if not is_constant(np.concatenate([under[-1:], after, room])):
         return measured("it moved once the signal was off")
-    is_tried = record.attempt(probe_name(SIGNAL_REMOVED, ROOM_AIR))
+    is_tried = record.attempt(probe)
     if not is_tried or not (len(room) or under[-1]):
         return unchecked("it never moved, as on a floor", wants_probe=not is_tried)
     shown = told(float(under[-1]), "concentration")

@@ -35,7 +35,8 @@ METHODS = {
     "en16450.negative_signals": Method(
         (2,),
         "The standard prescribes no method. A negative signal is applied in zero air.",
-        "The lowest reading must be below zero. Readings pinned to a floor fail.",
+        "The readings must be below zero on average, and the lowest is given. Readings pinned to a "
+        "floor fail.",
         "The scatter of a single reading, from successive differences.",
     ),
     "en16450.zero_level": Method(
