@@ -71,9 +71,13 @@ class LaboratoryTest(BenchProcedure):
         """The thermometer that Table 2 is judged by is held against the chamber's own sensor."""
         timed = [step.name for step in self.steps() if isinstance(step, Measure | Settle)]
         alone = no_witness("no second sensor is read beside it")
-        return [
+        waits = any(isinstance(step, SteadyMeasure) for step in self.steps())
+        typed = [m for m in self.monitors if waits and self.bench.roles[m].is_manual]
+        no_trend = no_witness("it is read by hand, so no trend of its readings can be seen")
+        sensors = [
             agree(*pair, limits.SENSORS_AGREE[pair[0][1]], timed) for pair in self.second_sensors()
         ] or [Premise(f"{self.thermometer} showed the true temperature", alone)]
+        return [*sensors, *(Premise(f"{m} had settled", no_trend, m) for m in typed)]
 
     def second_sensors(self) -> list[tuple[Channel, Channel]]:
         roles = {self.thermometer, self.chamber} if self.has_chamber else set()

@@ -34,6 +34,8 @@ from procedures.steps.settling import Settle
 _CLEAR, _CLEAR_SHARE = 1.5, 0.2
 #: Below half of that there was none. Between the two nothing is said.
 _NONE = 0.5
+#: In µg/m³: the least step that very clean room air makes.
+_FAINT = 0.25
 #: In µg/m³. A higher reading is more likely an offset than a laboratory's air.
 _DIRTIEST = 60.0
 _HIGH = limits.ZERO_LEVEL.value
@@ -249,7 +251,9 @@ class _Course:
         throughout = np.append(seen.last_values(attempt), seen.values(name))
         if is_still and self._room and self._room.value > _HIGH and is_constant(throughout):
             return certainly_not(f"{seen.monitor} read {both}. Its reading is probably stuck", name)
-        if is_none(step, room * (_SLOW_RESPONSE if self._is_slow else 1.0)):
+        # Under the span, only an older reading says that the room air would have added more.
+        is_faint = self._is_span and not self._risen and step.exceeds(_FAINT, sigmas=4)
+        if not is_faint and is_none(step, room * (_SLOW_RESPONSE if self._is_slow else 1.0)):
             return contradicted(f"{seen.monitor} read {both}. {_MEND}", name)
         return unchecked(f"the step was too small to show it: {both}")
 
