@@ -32,10 +32,8 @@ from procedures.steps.settling import Settle
 #: A step is clear above the larger of these, in µg/m³ and as a share of the room air's level.
 #: Room air itself moves by a few per cent in an hour.
 _CLEAR, _CLEAR_SHARE = 1.5, 0.2
-#: Below half of that there was none. Between the two nothing is said.
-_NONE = 0.5
-#: In µg/m³: the least step that very clean room air makes.
-_FAINT = 0.25
+#: Below the larger of these there was none. Between none and clear, nothing is said.
+_FAINT, _NONE_SHARE = 0.25, 0.1
 #: In µg/m³. A higher reading is more likely an offset than a laboratory's air.
 _DIRTIEST = 60.0
 _HIGH = limits.ZERO_LEVEL.value
@@ -58,9 +56,7 @@ def is_clear(step: Level, room: float) -> bool:
 def is_none(step: Level, room: float) -> bool:
     """Whether a step as large as `room` would have been seen, and was not."""
     size = step._replace(value=abs(step.value))  # a fall shows only that the reading was moving
-    is_small = not size.exceeds(
-        _NONE * max(_CLEAR, _CLEAR_SHARE * min(room, _DIRTIEST)), sigmas=2.5
-    )
+    is_small = not size.exceeds(max(_FAINT, _NONE_SHARE * min(room, _DIRTIEST)), sigmas=2.5)
     return is_small and room > max(_HIGH + 2 * step.u, 5 * step.u)
 
 
