@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from functools import partial
 
+from analysis.en16450 import limits
 from analysis.verdicts import Check, Verdict
 from instruments.capabilities import (
     Capability,
@@ -117,7 +118,8 @@ class Connections(BenchProcedure):
             premises.append(
                 nudges.humid(self.humidifier, nudges.Turn.step("humid_air", self.monitors[-1]))
             )
-        return premises + [agree(*pair, 3.0, [_BEFORE]) for pair in self.second_sensors()]
+        kelvin = limits.SENSORS_AGREE["temperature"]
+        return premises + [agree(*pair, kelvin, [_BEFORE]) for pair in self.second_sensors()]
 
     def sensor_premises(self) -> list[Premise]:
         return []

@@ -71,7 +71,6 @@ class Settle(Step):
         inside_since: dict[Band, float] = {}
         next_look = origin + self.approach if manual else math.inf
         problem, moving = "no reading came in", list[str]()
-        steady_after: dict[str, float] = {}
         deadline = origin + self.minimum + self.limit + self.approach
         cycles = station.cycles(deadline)
         while (fresh := next(cycles, None)) is not None:
@@ -103,20 +102,15 @@ class Settle(Step):
                 s.role for s in self.steady if not _steady(recent[s.key], s.drift, s.relative_drift)
             ]
             unsteady = [*moving, *trends.to_come(now, is_cautious=True)]
-            steady_after = {
-                s.role: steady_after.get(s.role, now - window - origin)
-                for s in self.steady
-                if s.role not in unsteady
-            }
             if not problem and not unsteady:
-                return Ended(detail={"steady_after": now - window - origin, "each": steady_after})
+                return Ended()
         within = f"within {duration(station.now() - origin)}"
         if problem:
             return Ended(Outcome.TIMED_OUT, f"the bench did not settle {within}: {problem}")
         to_come = trends.to_come(deadline)
         if not (unsteady := list(dict.fromkeys([*moving, *to_come]))):
-            return Ended(detail={"each": steady_after})
-        detail = {"roles": unsteady, "each": steady_after, "to_come": to_come}
+            return Ended()
+        detail = {"roles": unsteady, "to_come": to_come}
         return Ended(Outcome.UNSTEADY, f"its reading did not settle {within}", detail)
 
     def _follow_bands(

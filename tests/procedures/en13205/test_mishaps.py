@@ -8,20 +8,11 @@ from instruments.errors import InputError
 from procedures.engine.progress import Exclusion
 from procedures.engine.prompts import Answer, Command, Order
 from rig.files.starters import starters
+from tests.support.mistakes.sampler import BY_HAND
 from tests.support.rehearsal import job_of, rehearse, resume
 
 BENCH = starters()["bench.yaml"].decode()
 SWITCHED = BENCH.replace("fan_at_10_v: 4 m/s", "fan_on_relay: 1 m/s")
-BY_HAND = """
-roles:
-  generator: {driver: manual, kind: monodisperse_generator}
-  aerosol_relays: {driver: manual, kind: sampler_valve}
-  sampler_flow: {driver: manual, kind: flow_controller}
-  sizer: {driver: tsi-aps-3321, resource: "TCPIP::sizer.invalid::4001::SOCKET", poll: 1 h}
-  climate_reference: manual
-  wind_tunnel: manual
-  balance: manual
-"""
 TRUE_SIZES = "truth: {generator: {d50_um: 4, drift_percent: 30}, sizer: {size_error_percent: 0}}"
 WEIGHED = """
 tests:
